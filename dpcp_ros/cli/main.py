@@ -1,0 +1,49 @@
+"""The entry point: parse, run one verb, and turn an error into one line."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from dpcp_ros.errors import DpcpError
+
+# Each verb is a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the chosen
+# one is imported, so that help is quick and a missing extra affects one verb alone.
+VERBS = {
+    "segment": "find the ground in a recording",
+    "convert": "write a recording as a rosbag2",
+    "evaluate": "score the labels against SemanticKITTI's",
+    "bench": "measure time and memory",
+    "paper": "reproduce an experiment of the DPCP paper",
+    "demo": "run the player and the node over DDS",
+}
+
+INTERRUPTED = 130  # The shell's status for SIGINT.
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `dpcp` and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments = _parser(words[0] if words else None).parse_args(words)
+        return int(arguments.run(arguments))
+    except (DpcpError, OSError) as error:
+        print(f"dpcp: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("dpcp: interrupted", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="dpcp", description="LiDAR ground segmentation by DPCP.")
+    verbs = parser.add_subparsers(title="verbs", metavar="VERB", required=True)
+    for name, summary in VERBS.items():
+        verb = verbs.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        )
+        if name == chosen:
+            module = import_module(f"dpcp_ros.cli.{name}")
+            module.add_arguments(verb)
+            verb.set_defaults(run=module.run)
+    return parser

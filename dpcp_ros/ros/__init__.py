@@ -1,0 +1,1 @@
+"""The nodes: parameters, messages and wiring. The only package that imports ROS."""

@@ -1,0 +1,1 @@
+"""Dual Principal Component Pursuit in any dimension."""
