@@ -1,0 +1,89 @@
+"""The clouds that go out, as PointCloud2's layout and bytes. The node and the bag writer share them.
+
+Rows are never padded, because sensor_msgs_py ignores row_step.
+"""
+
+import array
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dpcp_ros import kernels
+from dpcp_ros.io.cloud import FLOAT32, UINT8, Cloud, Field
+
+_LABEL_NAMES = ("ground", "height")
+_FLOAT_SIZE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class CloudPayload:
+    """All of a PointCloud2 but its header, under PointCloud2's names."""
+
+    height: int
+    width: int
+    fields: tuple[Field, ...]
+    is_bigendian: bool
+    point_step: int
+    data: "array.array[int]"
+    """Of type 'B': the one container that every rclpy takes without a copy or a check."""
+    is_dense: bool
+
+    @property
+    def row_step(self) -> int:
+        """Bytes in one row."""
+        return self.width * self.point_step
+
+
+def whole_cloud(cloud: Cloud) -> CloudPayload:
+    """Every point of `cloud`, in its order and shape."""
+    data = array.array("B")
+    data.frombytes(cloud.records.reshape(-1).data)
+    return CloudPayload(
+        cloud.height, cloud.width, cloud.fields, cloud.is_bigendian, cloud.point_step, data, False
+    )
+
+
+def subset_cloud(cloud: Cloud, keep: NDArray[np.bool_]) -> CloudPayload:
+    """One row of the points where `keep` (N,) is true, byte for byte. They must all be valid."""
+    data = kernels.select_records(cloud.records, keep) if len(cloud) else array.array("B")
+    width = len(data) // cloud.point_step if data else 0
+    return CloudPayload(1, width, cloud.fields, cloud.is_bigendian, cloud.point_step, data, True)
+
+
+def labelled_cloud(
+    cloud: Cloud, inliers: NDArray[np.bool_], heights: NDArray[np.float32]
+) -> CloudPayload:
+    """Every point in its order and shape, followed by `ground` (uint8) and `height` (float32).
+
+    An input field that has one of those names keeps its bytes, and gets the prefix `input_`.
+    """
+    ground_at = cloud.point_step
+    height_at = (ground_at // _FLOAT_SIZE + 1) * _FLOAT_SIZE
+    step = height_at + _FLOAT_SIZE
+    data = array.array("B", [0]) * (len(cloud) * step)
+    if len(cloud):
+        # As one opaque item a point is copied in one go, and not byte by byte.
+        opaque = np.dtype((np.void, cloud.point_step))
+        real = ">f4" if cloud.is_bigendian else "<f4"
+        for values, dtype, offset in (
+            (cloud.records.view(opaque)[:, 0], opaque, 0),
+            (inliers, np.bool_, ground_at),
+            (heights, real, height_at),
+        ):
+            np.ndarray(len(cloud), dtype, data, offset, (step,))[:] = values
+    added = Field("ground", ground_at, UINT8), Field("height", height_at, FLOAT32)
+    fields = (*_make_way_for_labels(cloud.fields), *added)
+    is_dense = not np.isnan(heights).any()
+    return CloudPayload(cloud.height, cloud.width, fields, cloud.is_bigendian, step, data, is_dense)
+
+
+def _make_way_for_labels(fields: tuple[Field, ...]) -> list[Field]:
+    taken = {field.name for field in fields}
+    renamed = []
+    for field in fields:
+        name = field.name
+        while field.name in _LABEL_NAMES and name in taken:
+            name = f"input_{name}"
+        renamed.append(field._replace(name=name))
+    return renamed

@@ -1,0 +1,52 @@
+"""What every source yields."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dpcp_ros.errors import DpcpError
+from dpcp_ros.io.cloud import Cloud
+
+NANOSECONDS = 1_000_000_000
+"""In a second."""
+DEFAULT_PERIOD_NS = NANOSECONDS // 10
+"""Between scans that have no recorded time: most LiDARs turn at 10 Hz."""
+
+
+class SourceError(DpcpError):
+    """A recording cannot be read. The message names the file and the cause."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """One cloud of a recording."""
+
+    cloud: Cloud
+    name: str
+    """Unique within its source, and fit to be a file's name."""
+    stamp_ns: int | None
+    """When it was taken, or None if that was not recorded."""
+    frame_id: str
+    labels: NDArray[np.uint32] | None = None
+    """(N,) SemanticKITTI labels, with the class in the low 16 bits."""
+
+    @property
+    def points(self) -> NDArray[np.floating[Any]]:
+        """(N, 3) metres, in the frame `frame_id`."""
+        return self.cloud.points
+
+    @property
+    def stamp(self) -> float | None:
+        """`stamp_ns` in seconds."""
+        return None if self.stamp_ns is None else self.stamp_ns / NANOSECONDS
+
+
+class Source(Protocol):
+    """Scans in their recorded order. Each pass reads them anew, one at a time."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[Scan]: ...

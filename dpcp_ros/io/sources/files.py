@@ -1,0 +1,73 @@
+"""A recording with one file for each scan, and perhaps one for its labels."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dpcp_ros.io.cloud import MAX_POINTS, CloudError
+from dpcp_ros.io.scan import Scan, SourceError
+from dpcp_ros.io.sources.floats import read_floats
+from dpcp_ros.io.sources.folders import child, entries, frame_number, scan_stem, sequence_of
+from dpcp_ros.io.sources.stamps import read_stamps
+
+FRAME_ID = "velodyne"
+"""For files that name no frame."""
+
+_LABEL = np.dtype("<u4")
+
+
+class FileSource:
+    """Scan files of one folder."""
+
+    def __init__(
+        self, files: Sequence[Path], *, labels: bool = False, max_points: int = MAX_POINTS
+    ) -> None:
+        self._files = files
+        self._max_points = max_points
+        stems = [scan_stem(path) for path in files]
+        self._names = stems if len(set(stems)) == len(stems) else [path.name for path in files]
+        self._stamps = read_stamps(files)
+        self._label_files = _label_files(files) if labels else {}
+
+    def __len__(self) -> int:
+        return len(self._files)
+
+    def __iter__(self) -> Iterator[Scan]:
+        for path, name, stamp_ns in zip(self._files, self._names, self._stamps, strict=True):
+            try:
+                yield self._read(path, name, stamp_ns)
+            except CloudError as error:
+                raise SourceError(f"{path}: {error}") from error
+            except OSError as error:
+                raise SourceError(f"{error.filename or path}: {error.strerror}") from error
+
+    def _read(self, path: Path, name: str, stamp_ns: int | None) -> Scan:
+        cloud = read_floats(path, self._max_points)
+        label_file = self._label_files.get(path)
+        labels = _read_labels(label_file, len(cloud)) if label_file else None
+        return Scan(cloud, name, stamp_ns, FRAME_ID, labels)
+
+
+def _label_files(files: Sequence[Path]) -> dict[Path, Path]:
+    sequence = sequence_of(files[0].parent)
+    folder = child(sequence, "labels") or files[0].parent
+    found = {_key(path.stem): path for path in entries(folder) if path.suffix.lower() == ".label"}
+    if not found:
+        raise SourceError(f"{sequence}: no labels: expected .label files in {sequence / 'labels'}")
+    for path in files:
+        if _key(scan_stem(path)) not in found:
+            raise SourceError(f"{path}: no labels: {folder / scan_stem(path)}.label is missing")
+    return {path: found[_key(scan_stem(path))] for path in files}
+
+
+def _key(stem: str) -> int | str:
+    return stem if (number := frame_number(stem)) is None else number
+
+
+def _read_labels(path: Path, points: int) -> NDArray[np.uint32]:
+    size = path.stat().st_size
+    if size != points * _LABEL.itemsize:
+        raise SourceError(f"{path}: {size / _LABEL.itemsize:.12g} labels for {points} points")
+    return np.fromfile(path, _LABEL)
