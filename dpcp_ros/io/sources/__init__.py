@@ -1,26 +1,58 @@
-"""Recordings, recognised from their path."""
+"""Recordings, recognised from their path. KITTI and nuScenes need no optional library."""
 
 from pathlib import Path
 
+from dpcp_ros.io.cloud import MAX_POINTS
+from dpcp_ros.io.extras import needs_extra
 from dpcp_ros.io.scan import Source, SourceError
 from dpcp_ros.io.sources.files import FileSource
-from dpcp_ros.io.sources.folders import find_sequences, scan_files, scan_suffix
+from dpcp_ros.io.sources.folders import find_recordings, find_sequences, scan_files, scan_suffix
 
-__all__ = ["Source", "SourceError", "find_sequences", "open_source"]
+__all__ = ["Source", "SourceError", "find_sequences", "open_source", "topic_of"]
+
+_KINDS = "KITTI or nuScenes .bin, .pcd, .cdr, rosbag2 and ROS 1 .bag"
+_MOST_LISTED = 12
 
 
 def open_source(
-    path: Path | str | None, *, topic: str | None = None, labels: bool = False
+    path: Path | str | None,
+    *,
+    topic: str | None = None,
+    labels: bool = False,
+    max_points: int = MAX_POINTS,
 ) -> Source:
-    """Open the recording at `path`, or the simulated drive for None."""
+    """Open the one recording at or under `path`, or the simulated drive for None.
+
+    `topic` chooses among a bag's clouds. `labels` loads SemanticKITTI labels, and demands them.
+    Whatever cannot be read raises a DpcpError that names the file, now or when its scan is due.
+    """
     if path is None:
         from dpcp_ros.io.simulation import SimulatedDrive
 
         return SimulatedDrive()
-    path = Path(path).expanduser()
+    path = _one_recording(Path(path).expanduser())
+    if files := scan_files(path):
+        return FileSource(files, labels=labels, max_points=max_points)
+    if labels:
+        raise SourceError(f"{path}: a bag has no labels")
+    with needs_extra("bags", path):
+        from dpcp_ros.io.sources.bags import BagSource
+    return BagSource(path, topic, max_points)
+
+
+def topic_of(source: Source) -> str | None:
+    """Return the topic that a bag's clouds come from, or None for any other source."""
+    return getattr(source, "topic", None)
+
+
+def _one_recording(path: Path) -> Path:
     if path.is_file() and scan_suffix(path):
-        return FileSource([path], labels=labels)
-    sequences = find_sequences(path)
-    if len(sequences) != 1:
-        raise SourceError(f"{path}: holds {len(sequences)} sequences")
-    return FileSource(scan_files(sequences[0]), labels=labels)
+        return path
+    found = find_recordings(path)
+    if not found:
+        fault = "holds no scans" if path.is_dir() else "not a known kind of recording"
+        raise SourceError(f"{path}: {fault}; the kinds are {_KINDS}")
+    if len(found) > 1:
+        names = [str(item) for item in found[:_MOST_LISTED]] + ["..."] * (len(found) > _MOST_LISTED)
+        raise SourceError(f"{path}: holds {len(found)} recordings; choose from {', '.join(names)}")
+    return found[0]

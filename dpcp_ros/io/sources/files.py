@@ -1,15 +1,24 @@
 """A recording with one file for each scan, and perhaps one for its labels."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dpcp_ros.io.cloud import MAX_POINTS, CloudError
+from dpcp_ros.io.cloud import MAX_POINTS
 from dpcp_ros.io.scan import Scan, SourceError
+from dpcp_ros.io.sources.failures import reading
 from dpcp_ros.io.sources.floats import read_floats
-from dpcp_ros.io.sources.folders import child, entries, frame_number, scan_stem, sequence_of
+from dpcp_ros.io.sources.folders import (
+    child,
+    entries,
+    frame_number,
+    scan_stem,
+    scan_suffix,
+    sequence_of,
+)
 from dpcp_ros.io.sources.stamps import read_stamps
 
 FRAME_ID = "velodyne"
@@ -36,18 +45,23 @@ class FileSource:
 
     def __iter__(self) -> Iterator[Scan]:
         for path, name, stamp_ns in zip(self._files, self._names, self._stamps, strict=True):
-            try:
-                yield self._read(path, name, stamp_ns)
-            except CloudError as error:
-                raise SourceError(f"{path}: {error}") from error
-            except OSError as error:
-                raise SourceError(f"{error.filename or path}: {error.strerror}") from error
+            with reading(path, f"{scan_suffix(path)} file"):
+                scan = _read_scan(path, name, stamp_ns, self._max_points)
+                if label_file := self._label_files.get(path):
+                    scan = replace(scan, labels=_read_labels(label_file, len(scan.cloud)))
+            yield scan
 
-    def _read(self, path: Path, name: str, stamp_ns: int | None) -> Scan:
-        cloud = read_floats(path, self._max_points)
-        label_file = self._label_files.get(path)
-        labels = _read_labels(label_file, len(cloud)) if label_file else None
-        return Scan(cloud, name, stamp_ns, FRAME_ID, labels)
+
+def _read_scan(path: Path, name: str, stamp_ns: int | None, max_points: int) -> Scan:
+    if scan_suffix(path) == ".cdr":
+        from dpcp_ros.io.sources.messages import scan_from_message
+
+        return scan_from_message(path.read_bytes(), name, max_points)
+    if scan_suffix(path) == ".pcd":
+        from dpcp_ros.io.sources.pcd import read_pcd
+
+        return Scan(read_pcd(path, max_points), name, stamp_ns, FRAME_ID)
+    return Scan(read_floats(path, max_points), name, stamp_ns, FRAME_ID)
 
 
 def _label_files(files: Sequence[Path]) -> dict[Path, Path]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from dpcp_ros.io.scan import SourceError
 
 SCAN_SUFFIXES = (".pcd.bin", ".bin", ".pcd", ".cdr")
+BAG_SUFFIXES = (".bag", ".db3", ".mcap", ".db3.zstd", ".mcap.zstd")
 
 # From a KITTI sequence down to its scans: odometry and SemanticKITTI, then raw.
 _KITTI_LAYOUTS = (("velodyne",), ("velodyne_points", "data"), ("velodyne_points",))
@@ -21,34 +22,41 @@ def find_sequences(path: Path | str) -> list[Path]:
 
     A sequence is a KITTI drive or odometry sequence, or any other folder that holds scan files.
     """
-    return [sequence_of(folder) for folder in search(Path(path), lambda f: bool(scan_files(f)))]
+    path = Path(path)
+    if not path.is_dir():
+        raise SourceError(f"{path}: {'not a' if path.exists() else 'no such file or'} folder")
+    return [sequence_of(folder) for folder in _topmost(path, lambda here: bool(scan_files(here)))]
 
 
-def search(folder: Path, is_wanted: Callable[[Path], bool]) -> Iterator[Path]:
-    """Yield the topmost wanted folders at or under `folder`."""
-    if not folder.is_dir():
-        raise SourceError(f"{folder}: {'not a' if folder.exists() else 'no such file or'} folder")
-
-    def descend(here: Path, depth: int) -> Iterator[Path]:
-        if is_wanted(here):
-            yield here
-        elif depth < _MAX_DEPTH:
-            for entry in entries(here):
-                if entry.is_dir() and os.access(entry, os.R_OK | os.X_OK):
-                    yield from descend(entry, depth + 1)
-
-    return descend(folder, 0)
+def find_recordings(path: Path) -> list[Path]:
+    """Return the sequence folders, rosbag2 folders and lone bag files at or under `path`."""
+    if path.is_file() and path.name.lower() == "metadata.yaml":
+        return [path.parent]
+    if not path.exists():
+        raise SourceError(f"{path}: no such file or folder")
+    return list(_topmost(path, _is_recording))
 
 
-def scan_files(sequence: Path) -> list[Path]:
-    """Return a sequence's scan files in order, without strays. Empty if it is no sequence."""
+def scan_files(path: Path) -> list[Path]:
+    """Return a sequence's scan files in order, without strays, or a scan file itself, or none."""
+    if not path.is_dir():
+        return [path] if scan_suffix(path) else []
+    if _is_rosbag2(path):
+        return []
     for layout in (*_KITTI_LAYOUTS, ()):
-        folder = child(sequence, *layout)
-        if folder and folder.is_dir():
-            files = [path for path in entries(folder) if scan_suffix(path) and not path.is_dir()]
-            if files:
-                return _without_strays(files)
+        folder = child(path, *layout)
+        found = entries(folder) if folder else []
+        files = [item for item in found if scan_suffix(item) and not item.is_dir()]
+        # A lone calib.bin or map.pcd must not hide the sequences in the folders beside it.
+        is_stray = not layout and len(files) == 1 and not _is_numbered(files[0])
+        if files and not (is_stray and any(item.is_dir() for item in found)):
+            return _without_strays(files)
     return []
+
+
+def bag_files(folder: Path) -> list[Path]:
+    """Return the bag files in a folder, in order."""
+    return [path for path in entries(folder) if _is_bag_file(path)]
 
 
 def sequence_of(folder: Path) -> Path:
@@ -81,7 +89,7 @@ def child(folder: Path, *names: str) -> Path | None:
         if (folder / name).exists():
             folder = folder / name
             continue
-        spellings = [path for path in _visible(folder) if path.name.lower() == name]
+        spellings = [path for path in _visible(folder) if path.name.lower() == name.lower()]
         if not spellings:
             return None
         folder = spellings[0]
@@ -91,6 +99,36 @@ def child(folder: Path, *names: str) -> Path | None:
 def entries(folder: Path) -> list[Path]:
     """Return what a folder holds, with 2 before 10."""
     return sorted(_visible(folder), key=_natural_order)
+
+
+def _topmost(path: Path, is_wanted: Callable[[Path], bool], depth: int = 0) -> Iterator[Path]:
+    if is_wanted(path):
+        yield path
+    elif depth < _MAX_DEPTH:
+        for entry in entries(path):
+            if _is_bag_file(entry) or (entry.is_dir() and os.access(entry, os.R_OK | os.X_OK)):
+                yield from _topmost(entry, is_wanted, depth + 1)
+
+
+def _is_recording(path: Path) -> bool:
+    return _is_bag_file(path) or (path.is_dir() and (_is_rosbag2(path) or bool(scan_files(path))))
+
+
+def _is_bag_file(path: Path) -> bool:
+    return path.name.lower().endswith(BAG_SUFFIXES) and path.is_file()
+
+
+def _is_rosbag2(folder: Path) -> bool:
+    """Whether a folder has a rosbag2's metadata, or else only the parts name_0, name_1, ..."""
+    files = bag_files(folder)
+    if metadata := child(folder, "metadata.yaml"):
+        return bool(files) or b"rosbag2_bagfile_information" in metadata.read_bytes()
+    names = {re.sub(r"_\d+\.[a-z3.]+$", "", path.name.lower()) for path in files}
+    return len(names) == 1 and names != {files[0].name.lower()}
+
+
+def _is_numbered(path: Path) -> bool:
+    return frame_number(scan_stem(path)) is not None
 
 
 def _visible(folder: Path) -> list[Path]:
@@ -107,7 +145,7 @@ def _natural_order(path: Path) -> tuple[list[int | str], str]:
 
 def _without_strays(files: list[Path]) -> list[Path]:
     # Among numbered scans, a map.pcd or a "000001 copy.bin" is not the next scan.
-    numbered = [path for path in files if frame_number(scan_stem(path)) is not None]
+    numbered = [path for path in files if _is_numbered(path)]
     if 2 * len(numbered) < len(files):
         return files
     usual = Counter(map(scan_suffix, numbered)).most_common(1)[0][0]
