@@ -65,5 +65,5 @@ def _evident_width(values: NDArray[np.float32]) -> int | None:
 def _explained(traits: NDArray[np.float64], width: int) -> NDArray[np.float64]:
     """The share of each trait's variance that lies between the columns."""
     table = traits[:, : traits.shape[1] // width * width].reshape(len(traits), -1, width)
-    between: NDArray[np.float64] = table.mean(axis=1).var(axis=1)
-    return between / np.maximum(table.var(axis=(1, 2)), np.finfo(float).tiny)
+    between, total = table.mean(axis=1).var(axis=1), table.var(axis=(1, 2))
+    return np.asarray(between / np.maximum(total, np.finfo(float).tiny))

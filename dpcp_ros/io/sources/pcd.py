@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pypcd4 import MetaData, PointCloud
+from pypcd4.pypcd4 import MetaData, PointCloud
 
 from dpcp_ros.io.cloud import DTYPES, UINT32, Cloud, CloudError, Field, check_size, decode_cloud
 from dpcp_ros.io.text import decode_text
@@ -54,7 +54,7 @@ def _header(lines: Iterator[str]) -> dict[str, str]:
 def _metadata(header: dict[str, str]) -> Any:
     names = header["FIELDS"].split()
     width, height = int(header["WIDTH"]), int(header.get("HEIGHT", 1))
-    columns = {
+    columns: dict[str, Any] = {
         "size": [int(word) for word in header["SIZE"].split()],
         "type": header["TYPE"].upper().split(),
         "count": [int(word) for word in header.get("COUNT", "1 " * len(names)).split()],
@@ -63,15 +63,12 @@ def _metadata(header: dict[str, str]) -> Any:
         if len(column) != len(names):
             raise CloudError(f"its header has {len(names)} FIELDS but {len(column)} {key.upper()}")
     points = int(header.get("POINTS", width * height))
-    return MetaData(
-        # Numbered, because padding fields share one name and NumPy needs them distinct.
-        fields=[f"{_PADDING}{index}" if n == _PADDING else n for index, n in enumerate(names)],
-        points=points,
-        width=width if width * height == points else points,
-        height=height if width * height == points else 1,
-        data=header["DATA"].lower(),
-        **columns,
-    )
+    if width * height != points:  # Tools that filter a cloud often leave its old shape behind.
+        width, height = points, 1
+    # Padding fields share one name, and NumPy needs them distinct.
+    names = [f"{name}{index}" if name == _PADDING else name for index, name in enumerate(names)]
+    columns |= {"fields": names, "data": header["DATA"].lower()}
+    return MetaData(points=points, width=width, height=height, **columns)
 
 
 def _values(metadata: Any, body: bytes) -> NDArray[np.void]:
@@ -88,7 +85,7 @@ def _values(metadata: Any, body: bytes) -> NDArray[np.void]:
     if held != metadata.points:
         fault = "truncated" if held < metadata.points else "damaged"
         raise CloudError(f"{fault}: it holds {held} points, and its header says {metadata.points}")
-    tidy = io.BytesIO(metadata.compose_header().encode() + body)
+    tidy: Any = io.BytesIO(metadata.compose_header().encode() + body)
     return np.ascontiguousarray(PointCloud.from_fileobj(tidy).pc_data).reshape(-1)
 
 

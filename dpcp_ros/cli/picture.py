@@ -1,0 +1,113 @@
+"""A picture of a segmented scan: a view from behind and above, ground green, the rest by height."""
+
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dpcp_ros.ground.result import GroundResult
+from dpcp_ros.io.extras import needs_extra
+from dpcp_ros.io.staging import OutputError
+
+Floats = NDArray[np.float64]
+
+WIDTH, HEIGHT = 1600, 800
+SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".pdf", ".svg")
+
+_OVERSAMPLING = 2  # Drawn this much larger and averaged down, for smooth dots.
+_BACKGROUND = np.array([0.045, 0.055, 0.085])
+_GROUND = np.array([0.24, 0.86, 0.47])
+_BY_HEIGHT = ("#4f7dff", "#a55cff", "#ff4f9a", "#ff9a3c", "#ffe9a8")  # Low to high, never green.
+
+# The camera, in units of the scene's radius, so that a room and a street both fill the picture.
+_RADIUS_PERCENTILE = 85
+_EYE = np.array([-1.05, -0.42, 0.72])
+_TARGET = np.array([0.16, 0.0, 0.0])
+_FOCAL_LENGTH = 0.72  # In picture widths.
+_NEAREST = 0.1
+_HAZE = 9.0  # The distance at which a dot has faded to 1/e.
+_ONE_SIDED = 0.6  # A scan whose mean bearing is this long looks one way, and not all around.
+
+_DENSE_SCAN = 100_000  # Points. A sparser scan gets larger dots.
+_DOT_RADIUS = 2.4  # Oversampled pixels, at a distance of one scene radius.
+_DOT_LIMITS = (1, 6)
+
+
+def check_picture(path: Path) -> None:
+    """Raise now if `draw` could not write `path`, and not at the end of a long run."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise OutputError(f"{path}: a picture's name must end with one of {', '.join(SUFFIXES)}")
+    with needs_extra("plot", path):
+        import matplotlib  # noqa: F401
+
+
+def draw(
+    points: NDArray[Any], result: GroundResult, path: Path | str, *, up: ArrayLike = (0, 0, 1)
+) -> None:
+    """Draw (N, 3 or more) `points` to an image file. `up` is used only where there is no plane."""
+    check_picture(Path(path))
+    from matplotlib.image import imsave
+
+    image = np.tile(_BACKGROUND.astype("f4"), (HEIGHT * _OVERSAMPLING, WIDTH * _OVERSAMPLING, 1))
+    if result.valid.any():
+        scene = _levelled(np.asarray(points[result.valid, :3], np.float64), result, up)
+        heights = result.heights[result.valid] if result.plane else scene[:, 2] - scene[:, 2].min()
+        _paint(image, scene, _colours(heights, result.inliers[result.valid]))
+    blocks = image.reshape(HEIGHT, _OVERSAMPLING, WIDTH, _OVERSAMPLING, 3)
+    imsave(path, np.round(255 * blocks.mean(axis=(1, 3))).astype(np.uint8))
+
+
+def _levelled(points: Floats, result: GroundResult, up: ArrayLike) -> Floats:
+    """Return the points as (ahead, left, above the plane), in units of the scene's radius."""
+    normal = _unit(result.plane[:3] if result.plane else up)
+    flat = points - np.outer(points @ normal, normal)
+    ranges = np.linalg.norm(flat, axis=1)
+    radius = np.percentile(ranges, _RADIUS_PERCENTILE) or 1.0
+    ahead = (flat / np.maximum(ranges, 1e-9)[:, None]).mean(axis=0)
+    if np.linalg.norm(ahead) < _ONE_SIDED:
+        ahead = np.eye(3)[0 if abs(normal[0]) < 0.9 else 2]
+    left = _unit(np.cross(normal, ahead))
+    scene: Floats = points @ np.column_stack([np.cross(left, normal), left, normal])
+    scene[:, 2] += result.plane.d if result.plane else 0.0
+    return scene / radius
+
+
+def _colours(heights: NDArray[Any], is_ground: NDArray[np.bool_]) -> Floats:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    top = 0.0 if is_ground.all() else np.percentile(heights[~is_ground], 98)
+    shares = np.clip(heights / top, 0, 1) if top > 0 else np.zeros(len(heights))
+    by_height = LinearSegmentedColormap.from_list("height", _BY_HEIGHT)(shares)[:, :3]
+    return np.where(is_ground[:, None], _GROUND, by_height)
+
+
+def _paint(image: NDArray[Any], scene: Floats, colours: Floats) -> None:
+    """Draw each point as a dot; where dots overlap, the nearest shows."""
+    rows, columns = image.shape[:2]
+    view = _unit(_TARGET - _EYE)
+    right = _unit(np.cross(view, (0, 0, 1)))
+    across, down, depth = np.array([right, np.cross(view, right), view]) @ (scene - _EYE).T
+    zoom = _FOCAL_LENGTH * columns / np.maximum(depth, _NEAREST)
+    row, column = rows / 2 + down * zoom, columns / 2 + across * zoom
+    margin = _DOT_LIMITS[1]
+    inside = (abs(down * zoom) < rows / 2 - margin) & (abs(across * zoom) < columns / 2 - margin)
+    seen = np.flatnonzero(inside & (depth > _NEAREST))
+    seen = seen[np.argsort(-depth[seen], kind="stable")]
+    centres = row[seen].astype(int) * columns + column[seen].astype(int)
+    radius = _DOT_RADIUS * max(_DENSE_SCAN / len(scene), 1) ** 0.35
+    radii = np.clip(radius / np.sqrt(depth[seen]), *_DOT_LIMITS)
+
+    nearest = np.full(rows * columns, -1)  # For each pixel, an index into `seen`.
+    for step_down, step_across in product(range(-margin, margin + 1), repeat=2):
+        dots = np.flatnonzero(radii >= np.hypot(step_down, step_across))
+        pixels = centres[dots] + step_down * columns + step_across
+        nearest[pixels] = np.maximum(nearest[pixels], dots)
+    shades = _BACKGROUND + (colours[seen] - _BACKGROUND) * np.exp(-depth[seen, None] / _HAZE)
+    image.reshape(-1, 3)[nearest >= 0] = shades[nearest[nearest >= 0]]
+
+
+def _unit(vector: ArrayLike) -> Floats:
+    values = np.asarray(vector, np.float64)
+    return values / float(np.linalg.norm(values))

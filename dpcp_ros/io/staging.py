@@ -1,0 +1,79 @@
+"""Outputs that appear under their final names only when they are whole."""
+
+import os
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from dpcp_ros.errors import DpcpError
+
+
+class OutputError(DpcpError):
+    """An output cannot be written where it was asked for."""
+
+
+class StagedOutputs(ExitStack):
+    """Hands out hidden paths to write to. `commit` moves them into place; leaving deletes the rest.
+
+    With `force`, an existing output is replaced, but never one of `inputs` or a folder of other
+    things.
+    """
+
+    def __init__(self, *, force: bool = False, inputs: Iterable[Path | None] = ()) -> None:
+        super().__init__()
+        self._force = force
+        self._inputs = [path.expanduser().resolve() for path in inputs if path]
+        self._staged: dict[Path, tuple[Path, tuple[str, ...] | None]] = {}
+
+    def file(self, path: Path) -> Path:
+        """Return where to write the file that will become `path`."""
+        return self._stage(path, None)
+
+    def folder(self, path: Path, endings: tuple[str, ...]) -> Path:
+        """Return where to make the folder that will become `path`. Its files have `endings`."""
+        return self._stage(path, endings)
+
+    def commit(self) -> None:
+        """Give every output its final name."""
+        for target, (_, endings) in self._staged.items():
+            self._check(target, endings)  # Again: a long run leaves time for things to change.
+        for target, (staged, _) in self._staged.items():
+            if target.is_dir():  # A folder cannot be renamed over another.
+                target.rename(staged.with_name(f"{staged.name}.old"))
+            staged.replace(target)
+
+    def _stage(self, path: Path, endings: tuple[str, ...] | None) -> Path:
+        target = path.expanduser().resolve()
+        if any(item.is_relative_to(target) for item in self._inputs):
+            raise OutputError(f"{path}: writing there would replace the input")
+        for other in self._staged:
+            if target.is_relative_to(other) or other.is_relative_to(target):
+                raise OutputError(f"{path}: overlaps the output {other}; give each its own path")
+        self._check(target, endings)
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            # Beside the target, because a rename is atomic only within one file system.
+            scratch = self.enter_context(TemporaryDirectory(".partial", ".dpcp-", target.parent))
+        except OSError as error:
+            raise OutputError(f"{path}: cannot write in its folder: {error.strerror}") from error
+        self._staged[target] = Path(scratch, target.name), endings
+        return self._staged[target][0]
+
+    def _check(self, target: Path, endings: tuple[str, ...] | None) -> None:
+        if not os.path.lexists(target):
+            return
+        if not (target.is_file() if endings is None else target.is_dir()):
+            raise OutputError(f"{target}: exists, and is not a {'folder' if endings else 'file'}")
+        if endings is not None:
+            held = sorted(target.iterdir())
+            if not held:
+                return
+            for item in held:
+                if not (item.is_file() and item.name.endswith(endings)):
+                    raise OutputError(
+                        f"{target}: exists and holds {item.name}, which even --force does not "
+                        "replace; choose another folder"
+                    )
+        if not self._force:
+            raise OutputError(f"{target}: exists already; --force replaces it")
