@@ -31,7 +31,7 @@ def psgm(
     *,
     start: ArrayLike | None = None,
     seed: int = 0,
-    step_rule: str = "geometric",
+    step_rule: str = "backtracking",
     step_size: float | None = None,
     step_decay: float = 0.5,
     step_hold: int = 30,
