@@ -1,0 +1,89 @@
+"""`dpcp paper`: run one experiment of the paper, and write its plot and its tables."""
+
+import argparse
+import csv
+import math
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from dpcp_ros.cli.progress import progress
+from dpcp_ros.evaluation.paper import EXPERIMENTS, run_experiment
+from dpcp_ros.evaluation.paper.report import Row
+from dpcp_ros.io.extras import needs_extra
+from dpcp_ros.io.results import _as_text as as_text
+from dpcp_ros.io.staging import StagedOutputs
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "experiments:\n" + "\n".join(
+        f"  {name:<12}{summary}" for name, summary in EXPERIMENTS.items()
+    )
+    parser.add_argument("name", choices=EXPERIMENTS, metavar="NAME", help="one of the experiments")
+    parser.add_argument(
+        "source",
+        type=Path,
+        nargs="?",
+        metavar="SOURCE",
+        help="for road: a folder of scans with SemanticKITTI labels (default: a simulated drive)",
+    )
+    parser.add_argument(
+        "--full", action="store_true", help="the paper's size, or every scan: minutes, not seconds"
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("paper-results"),
+        metavar="FOLDER",
+        help="where NAME.png, NAME.csv and NAME-details.csv go (default: %(default)s)",
+    )
+    parser.add_argument("--force", action="store_true", help="replace files that exist")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    name, folder = arguments.name, arguments.out
+    source = arguments.source and arguments.source.expanduser()
+    paths = [folder / f"{name}{ending}" for ending in (".png", ".csv", "-details.csv")]
+    with needs_extra("plot", paths[0]):
+        from dpcp_ros.evaluation.paper.plots import save_plot
+
+    with StagedOutputs(force=arguments.force, inputs=[source]) as outputs:
+        plot, table, details = map(outputs.file, paths)
+        track = partial(progress, description=name, unit="case")
+        report = run_experiment(name, full=arguments.full, source=source, track=track)
+        save_plot(report, plot)
+        _write_csv(report.table, table)
+        _write_csv(report.details, details)
+        outputs.commit()
+    print(report.title, "", *_lines(report.table), "", sep="\n")
+    print("Wrote", ", ".join(map(str, paths)))
+    return 0
+
+
+def _write_csv(rows: Sequence[Row], path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file:
+        writer = csv.writer(file)
+        writer.writerow(rows[0])
+        for row in rows:
+            writer.writerow(
+                as_text(cell) if isinstance(cell, str) else cell for cell in row.values()
+            )
+
+
+def _lines(rows: Sequence[Row]) -> list[str]:
+    """Lay a table out in columns: text to the left, numbers to the right."""
+    columns = []
+    for name, first in rows[0].items():
+        cells = [name, *(_shown(row[name]) for row in rows)]
+        align = str.ljust if isinstance(first, str) else str.rjust
+        columns.append([align(cell, max(map(len, cells))) for cell in cells])
+    return ["  ".join(line) for line in zip(*columns, strict=True)]
+
+
+def _shown(cell: str | float) -> str:
+    if not isinstance(cell, float):
+        return str(cell)
+    if math.isnan(cell):
+        return "-"
+    return f"{cell:.0f}" if abs(cell) >= 100 else f"{cell:.3g}"

@@ -1,0 +1,57 @@
+"""Draw a Report's panels. This is the only module of the experiments that needs Matplotlib."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dpcp_ros.evaluation.paper.report import Bars, Curves, Map, Report
+
+PANEL_INCHES = (4.0, 2.9)
+DOTS_PER_INCH = 80
+
+
+def save_plot(report: Report, path: Path) -> None:
+    """Write the report's figure as a PNG file."""
+    rows, columns = len(report.panels), len(report.panels[0])
+    figure = Figure((PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows + 0.3), layout="constrained")
+    figure.suptitle(report.title, fontsize=11, wrap=True)
+    for index, panel in enumerate(panel for row in report.panels for panel in row):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        axes.set_title(panel.title, fontsize=10)
+        if isinstance(panel, Bars):
+            _draw_bars(axes, panel)
+            continue
+        if isinstance(panel, Map):
+            _draw_map(axes, panel)
+        else:
+            _draw_grid(axes, panel)
+        for line in panel.lines:
+            axes.plot(line.x, line.y, line.style, label=line.label, linewidth=1.2, markersize=4)
+        axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+        if panel.lines:
+            axes.legend(fontsize=8)
+    figure.savefig(path, format="png", dpi=DOTS_PER_INCH)
+
+
+def _draw_grid(axes: Axes, panel: Curves) -> None:
+    axes.set(xscale="log" if panel.log_x else "linear", yscale="log")
+    axes.grid(alpha=0.3)
+
+
+def _draw_map(axes: Axes, panel: Map) -> None:
+    values = np.asarray(panel.values)
+    mesh = axes.pcolormesh(
+        panel.x, panel.y, values, shading="nearest", cmap="gray", vmin=0, vmax=panel.highest
+    )
+    axes.figure.colorbar(mesh, ax=axes)
+    axes.set_autoscale_on(False)
+
+
+def _draw_bars(axes: Axes, panel: Bars) -> None:
+    bars = axes.barh(list(panel.values), list(panel.values.values()), color="lightsteelblue")
+    axes.bar_label(bars, fmt="%.3f", label_type="center", fontsize=8)
+    axes.set_xlim(0, 1)
+    axes.tick_params(labelsize=8)
+    axes.invert_yaxis()
