@@ -24,18 +24,17 @@ class Summary:
         """Count one scan."""
         self._statuses[result.status] += 1
         self._last = result
-        valid = np.count_nonzero(result.valid)
-        figures = {"points": len(result.valid), "invalid": len(result.valid) - valid}
-        measured = {"time": 1000 * seconds}
+        points, valid = len(result.valid), int(result.valid.sum())
+        figures = {"points": points, "invalid": points - valid, "time": 1000 * seconds}
         if result.plane:
             self._warm += result.warm_started
-            measured |= {
+            figures |= {
                 "height": result.plane.d,
                 "tilt": math.degrees(math.acos(min(float(self._up @ result.plane[:3]), 1))),
-                "ground": 100 * np.count_nonzero(result.inliers) / valid,
+                "ground": 100 * int(result.inliers.sum()) / valid,
             }
-        for name, value in (*figures.items(), *measured.items()):
-            self._figures[name].append(float(value))
+        for name, value in figures.items():
+            self._figures[name].append(value)
 
     def __str__(self) -> str:
         scans, planes = self._statuses.total(), self._statuses[Status.OK]

@@ -1,4 +1,4 @@
-"""The clouds that go out, as PointCloud2's layout and bytes. The node and the bag writer share them.
+"""The clouds that go out, as PointCloud2's layout and bytes, for the node and the bag writer.
 
 Rows are never padded, because sensor_msgs_py ignores row_step.
 """

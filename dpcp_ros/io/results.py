@@ -28,7 +28,7 @@ class PlaneTable:
 
     def write(self, scan: Scan, result: GroundResult) -> None:
         """Add a scan's row."""
-        about = _as_text(scan.name), scan.stamp_ns, _as_text(scan.frame_id)
+        about = as_text(scan.name), scan.stamp_ns, as_text(scan.frame_id)
         plane = map(float, result.plane) if result.plane else [None] * 4
         counts = len(scan.cloud), int(result.valid.sum()), int(result.inliers.sum())
         effort = int(result.iterations), int(result.warm_started)
@@ -48,7 +48,10 @@ class LabelFolder:
         np.save(self._folder / f"{scan.name}{LABEL_SUFFIX}", labels.astype(np.int8))
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """Return `name` on one line, in a form that no spreadsheet runs as a formula."""
     name = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in name)
     return f"'{name}" if name.lstrip().startswith(_FORMULA_STARTS) else name
+
+
+_as_text = as_text

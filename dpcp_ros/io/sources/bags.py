@@ -79,4 +79,4 @@ def _choose(path: Path, topics: Counter[Topic], wanted: str | None) -> str:
         if wanted is not None and name.strip("/") == wanted.strip("/"):
             return name
     fault = "several topics have clouds" if wanted is None else f"{wanted} has no clouds"
-    raise SourceError(f"{path}: {fault}; choose a topic from {', '.join(clouds)}")
+    raise SourceError(f"{path}: {fault}; choose a topic (--topic) from {', '.join(clouds)}")

@@ -14,7 +14,9 @@ _FLOAT = np.dtype("<f4")
 
 _BLOCK = 60  # Values in a row that the width is judged by: a multiple of every width.
 _BLOCKS = 64
-_SIGNIFICANT = 12.0  # An F statistic that columns of like values reach once in 10^8 files.
+_SIGNIFICANT = 12.0  # An F statistic that columns of like values all but never reach.
+_ABSURD_EXPONENT = 40  # 2^40 metres is past Jupiter.
+_ABSURD_SHARE = 0.04  # On each side. float64 read as float32 gives at least twice this.
 
 
 def read_floats(path: Path, max_points: int) -> Cloud:
@@ -26,9 +28,10 @@ def read_floats(path: Path, max_points: int) -> Cloud:
     if size > max_points * _NUSCENES * _FLOAT.itemsize:  # Too large at any width: leave it unread.
         check_size(-(-size // (named * _FLOAT.itemsize)), max_points)
     values = np.fromfile(path, _FLOAT)
-    width = _evident_width(values) or named
-    if width == _OTHER:
-        raise SourceError(f"{path}: its points are not four floats (KITTI) or five (nuScenes)")
+    bits = _sample(values).view("<u4")
+    width = _evident_width(bits) or named
+    if width == _OTHER or _is_not_float32(bits):
+        raise SourceError(f"{path}: its points are not four float32 (KITTI) or five (nuScenes)")
     if size % (step := width * _FLOAT.itemsize):
         raise SourceError(
             f"{path}: truncated: {size} bytes is not a whole number of {step}-byte points"
@@ -37,28 +40,43 @@ def read_floats(path: Path, max_points: int) -> Cloud:
     return cloud_from_array(values.reshape(-1, width), _NAMES)
 
 
-def _evident_width(values: NDArray[np.float32]) -> int | None:
+def _sample(values: NDArray[np.float32]) -> NDArray[np.float32]:
+    if len(values) < _BLOCK * _BLOCKS:
+        return values
+    blocks = values[: len(values) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
+    return np.ravel(blocks[np.linspace(0, len(blocks) - 1, _BLOCKS).astype(int)])
+
+
+def _exponents(bits: NDArray[np.uint32]) -> NDArray[np.int64]:
+    """Each float's power of two: -127 for zero, and 128 for NaN and infinity."""
+    return np.asarray((bits >> 23) & 0xFF, np.int64) - 127
+
+
+def _is_not_float32(bits: NDArray[np.uint32]) -> bool:
+    """Whether absurdly large and absurdly small values abound, as in float64 or in noise."""
+    exponents = _exponents(bits)
+    absurd = exponents[(abs(exponents) > _ABSURD_EXPONENT) & (abs(exponents) < 127)]
+    return bool(min((absurd < 0).sum(), (absurd > 0).sum()) > _ABSURD_SHARE * len(bits))
+
+
+def _evident_width(bits: NDArray[np.uint32]) -> int | None:
     """Return the width at which the columns differ most from each other, if they clearly do.
 
     Coordinates, intensities and ring numbers differ in sign, size and roundness. Read at a wrong
     width, each column is the same mixture of them.
     """
-    if len(values) >= _BLOCK * _BLOCKS:
-        blocks = values[: len(values) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
-        values = blocks[np.linspace(0, len(blocks) - 1, _BLOCKS).astype(int)].ravel()
-    if len(values) < 2 * _OTHER:
+    if len(bits) < 2 * _OTHER:
         return None
-    bits = values.view("<u4")
-    sign, exponent, is_round = bits >> 31, (bits >> 23) & 0xFF, (bits & 0xFFF) == 0
-    # The exponent's limits are those of 1/128 and 256, so that zeros and NaN do not swamp it.
-    traits = np.array([sign, np.clip(exponent, 120, 135), is_round], dtype=np.float64)
+    # Sizes are held to those of a scene, so that zeros and NaN do not swamp the rest.
+    sign, size, is_round = bits >> 31, np.clip(_exponents(bits), -7, 8), (bits & 0xFFF) == 0
+    traits = np.array([sign, size, is_round], dtype=np.float64)
     traits = traits[traits.std(axis=1) > 0]
     if not len(traits):
         return None
     shares = {width: _explained(traits, width) for width in _WIDTHS}
     width = max(shares, key=lambda width: shares[width].sum())
     share = shares[width].max()
-    is_clear = share * (len(values) - width) > _SIGNIFICANT * (width - 1) * (1 - share)
+    is_clear = share * (len(bits) - width) > _SIGNIFICANT * (width - 1) * (1 - share)
     return width if is_clear else None
 
 

@@ -3,7 +3,8 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from decimal import Decimal
 from pathlib import Path
 
 from dpcp_ros.io.scan import SourceError
@@ -34,24 +35,14 @@ def find_recordings(path: Path) -> list[Path]:
         return [path.parent]
     if not path.exists():
         raise SourceError(f"{path}: no such file or folder")
-    return list(_topmost(path, _is_recording))
+    return _topmost(path, _is_recording)
 
 
 def scan_files(path: Path) -> list[Path]:
     """Return a sequence's scan files in order, without strays, or a scan file itself, or none."""
     if not path.is_dir():
         return [path] if scan_suffix(path) else []
-    if _is_rosbag2(path):
-        return []
-    for layout in (*_KITTI_LAYOUTS, ()):
-        folder = child(path, *layout)
-        found = entries(folder) if folder else []
-        files = [item for item in found if scan_suffix(item) and not item.is_dir()]
-        # A lone calib.bin or map.pcd must not hide the sequences in the folders beside it.
-        is_stray = not layout and len(files) == 1 and not _is_numbered(files[0])
-        if files and not (is_stray and any(item.is_dir() for item in found)):
-            return _without_strays(files)
-    return []
+    return _kitti_scans(path) or ([] if _has_bag_metadata(path) else _scans_in(path))
 
 
 def bag_files(folder: Path) -> list[Path]:
@@ -101,30 +92,60 @@ def entries(folder: Path) -> list[Path]:
     return sorted(_visible(folder), key=_natural_order)
 
 
-def _topmost(path: Path, is_wanted: Callable[[Path], bool], depth: int = 0) -> Iterator[Path]:
-    if is_wanted(path):
-        yield path
-    elif depth < _MAX_DEPTH:
-        for entry in entries(path):
-            if _is_bag_file(entry) or (entry.is_dir() and os.access(entry, os.R_OK | os.X_OK)):
-                yield from _topmost(entry, is_wanted, depth + 1)
+def _topmost(path: Path, is_wanted: Callable[[Path], bool], depth: int = 0) -> list[Path]:
+    def below(is_wanted: Callable[[Path], bool]) -> list[Path]:
+        inside = filter(_is_searchable, entries(path)) if depth < _MAX_DEPTH else ()
+        return [found for item in inside for found in _topmost(item, is_wanted, depth + 1)]
+
+    if not is_wanted(path):
+        return below(is_wanted)
+    # A calib.bin or a map.pcd must not hide the KITTI sequences in the folders beside it.
+    loose = [] if _kitti_scans(path) else _scans_in(path)
+    if loose and not _is_numbered(loose[0]):
+        return below(lambda here: bool(_kitti_scans(here))) or [path]
+    return [path]
+
+
+def _is_searchable(path: Path) -> bool:
+    return _is_bag_file(path) or (path.is_dir() and os.access(path, os.R_OK | os.X_OK))
 
 
 def _is_recording(path: Path) -> bool:
-    return _is_bag_file(path) or (path.is_dir() and (_is_rosbag2(path) or bool(scan_files(path))))
+    if not path.is_dir():
+        return _is_bag_file(path)
+    return bool(scan_files(path)) or _has_bag_metadata(path) or _holds_one_split_bag(path)
 
 
 def _is_bag_file(path: Path) -> bool:
     return path.name.lower().endswith(BAG_SUFFIXES) and path.is_file()
 
 
-def _is_rosbag2(folder: Path) -> bool:
-    """Whether a folder has a rosbag2's metadata, or else only the parts name_0, name_1, ..."""
-    files = bag_files(folder)
-    if metadata := child(folder, "metadata.yaml"):
-        return bool(files) or b"rosbag2_bagfile_information" in metadata.read_bytes()
-    names = {re.sub(r"_\d+\.[a-z3.]+$", "", path.name.lower()) for path in files}
-    return len(names) == 1 and names != {files[0].name.lower()}
+def _has_bag_metadata(folder: Path) -> bool:
+    metadata = child(folder, "metadata.yaml")
+    return metadata is not None and (
+        bool(bag_files(folder)) or b"rosbag2_bagfile_information" in metadata.read_bytes()
+    )
+
+
+def _holds_one_split_bag(folder: Path) -> bool:
+    """Whether its bag files are name_0, name_1 and so on."""
+    parts = [re.fullmatch(r"(.*)_\d+\.[a-z3.]+", path.name.lower()) for path in bag_files(folder)]
+    return None not in parts and len({part[1] for part in parts if part}) == 1
+
+
+def _kitti_scans(sequence: Path) -> list[Path]:
+    folders = filter(None, (child(sequence, *layout) for layout in _KITTI_LAYOUTS))
+    return next(filter(None, map(_scans_in, folders)), [])
+
+
+def _scans_in(folder: Path) -> list[Path]:
+    files = [path for path in entries(folder) if scan_suffix(path) and not path.is_dir()]
+    # Among numbered scans, a map.pcd or a "000001 copy.bin" is not the next scan.
+    numbered = list(filter(_is_numbered, files))
+    if not numbered or (2 * len(numbered) < len(files) and sequence_of(folder) == folder):
+        return files
+    usual = Counter(map(scan_suffix, numbered)).most_common(1)[0][0]
+    return [path for path in numbered if scan_suffix(path) == usual]
 
 
 def _is_numbered(path: Path) -> bool:
@@ -137,16 +158,7 @@ def _visible(folder: Path) -> list[Path]:
     return [path for path in paths if not path.name.startswith(".")]
 
 
-def _natural_order(path: Path) -> tuple[list[int | str], str]:
-    # Fractions of a second, as in 1700000000.25.pcd, are compared digit by digit.
-    parts = re.split(r"(?<![\d.])(\d+)", path.name.lower())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
-
-
-def _without_strays(files: list[Path]) -> list[Path]:
-    # Among numbered scans, a map.pcd or a "000001 copy.bin" is not the next scan.
-    numbered = [path for path in files if _is_numbered(path)]
-    if 2 * len(numbered) < len(files):
-        return files
-    usual = Counter(map(scan_suffix, numbered)).most_common(1)[0][0]
-    return [path for path in numbered if scan_suffix(path) == usual]
+def _natural_order(path: Path) -> tuple[list[Decimal | str], str]:
+    # A number can have a fraction, as the seconds in 1700000000.25.pcd do.
+    parts = re.split(r"(\d+(?:\.\d+)?)", path.name.lower())
+    return [Decimal(part) if index % 2 else part for index, part in enumerate(parts)], path.name

@@ -18,7 +18,8 @@ _REQUIRED = ("FIELDS", "SIZE", "TYPE", "WIDTH", "DATA")
 _KEYS = (*_REQUIRED, "VERSION", "COUNT", "HEIGHT", "VIEWPOINT", "POINTS")
 _BINARY_DATA = re.compile(rb"^[ \t]*DATA[ \t]+binary\w*[ \t\r]*\n", re.MULTILINE | re.IGNORECASE)
 _MAX_HEADER = 1 << 16
-_DATATYPES = {dtype: datatype for datatype, dtype in DTYPES.items()}
+_ENCODINGS = ("ascii", "binary", "binary_compressed")
+_DATATYPES = {(dtype.kind.upper(), dtype.itemsize): datatype for datatype, dtype in DTYPES.items()}
 _PADDING = "_"
 
 
@@ -62,6 +63,11 @@ def _metadata(header: dict[str, str]) -> Any:
     for key, column in columns.items():
         if len(column) != len(names):
             raise CloudError(f"its header has {len(names)} FIELDS but {len(column)} {key.upper()}")
+    for kind, size in zip(columns["type"], columns["size"], strict=True):
+        if (kind, size) not in _DATATYPES:
+            raise CloudError(f"its header has a field of TYPE {kind} and SIZE {size}")
+    if header["DATA"].lower() not in _ENCODINGS:
+        raise CloudError(f"DATA is {header['DATA']!r}; it must be one of {', '.join(_ENCODINGS)}")
     points = int(header.get("POINTS", width * height))
     if width * height != points:  # Tools that filter a cloud often leave its old shape behind.
         width, height = points, 1
@@ -94,11 +100,10 @@ def _cloud(values: NDArray[np.void], metadata: Any) -> Cloud:
     for name, kind, size, count in zip(
         metadata.fields, metadata.type, metadata.size, metadata.count, strict=True
     ):
-        dtype = np.dtype(f"{kind.lower()}{size}")
-        if dtype.kind != "f" and size == 8:  # Most ROS distributions have no 64-bit integer field.
+        if kind != "F" and size == 8:  # Most ROS distributions have no 64-bit integer field.
             fields.append(Field(name, offset, UINT32, 2 * count))
         elif not re.fullmatch(rf"{_PADDING}\d+", name):
-            fields.append(Field(name, offset, _DATATYPES[dtype], count))
+            fields.append(Field(name, offset, _DATATYPES[kind, size], count))
         offset += size * count
     message = SimpleNamespace(
         height=metadata.height,

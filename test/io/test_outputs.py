@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from dpcp_ros.io.cloud import decode_cloud
+from dpcp_ros.io.outputs import labelled_cloud, subset_cloud, whole_cloud
+from test.layouts import LAYOUTS, altered, build, field
+
+CASES = {name: build(layout)[0] for name, layout in LAYOUTS.items()} | {
+    "empty": altered(width=0, row_step=0, data=b""),
+    "pcl_padding": altered(
+        fields=[*altered().fields[:3], field("_", 12, 2, 2), field("_", 14, 2, 2)]
+    ),
+    "count_zero": altered(fields=[field(name, 4 * at, count=0) for at, name in enumerate("xyz")]),
+}
+
+
+def labels_for(cloud):
+    heights = np.random.default_rng(0).normal(size=len(cloud)).astype(np.float32)
+    heights[~np.isfinite(cloud.points).all(axis=1)] = np.nan
+    return abs(heights) < 0.5, heights
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_output_point_has_its_inputs_bytes(name):
+    cloud = decode_cloud(CASES[name])
+    inliers, heights = labels_for(cloud)
+
+    subset = subset_cloud(cloud, inliers)
+    assert subset.data.tobytes() == cloud.records[inliers].tobytes()
+    assert (subset.height, subset.width, subset.row_step) == (1, inliers.sum(), len(subset.data))
+    assert (subset.fields, subset.is_bigendian) == (cloud.fields, cloud.is_bigendian)
+    assert whole_cloud(cloud).data.tobytes() == cloud.records.tobytes()
+
+    payload = labelled_cloud(cloud, inliers, heights)
+    labelled = decode_cloud(payload)
+    assert (labelled.height, labelled.width) == (cloud.height, cloud.width)
+    assert payload.is_dense == np.isfinite(heights).all()
+    np.testing.assert_array_equal(labelled.records[:, : cloud.point_step], cloud.records)
+    np.testing.assert_array_equal(labelled.column("ground"), inliers)
+    np.testing.assert_array_equal(labelled.column("height"), heights)
+
+
+def test_fields_named_like_the_labels_are_kept_under_another_name():
+    cloud = first = decode_cloud(CASES["already_labelled"])
+    for _ in range(2):
+        cloud = decode_cloud(labelled_cloud(cloud, *labels_for(cloud)))
+    assert [item.name for item in cloud.fields[3:]] == [
+        *("input_ground", "input_height", "input_input_ground", "input_input_height"),
+        *("ground", "height"),
+    ]
+    np.testing.assert_array_equal(cloud.column("input_ground"), first.column("ground"))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_sensor_msgs_py_reads_every_output(name):
+    point_cloud2 = pytest.importorskip("sensor_msgs_py.point_cloud2")
+    from sensor_msgs.msg import PointCloud2, PointField
+
+    def read(payload):
+        fields = [PointField(**item._asdict()) for item in payload.fields]
+        parts = vars(payload) | {"fields": fields, "row_step": payload.row_step}
+        values = point_cloud2.read_points(PointCloud2(**parts))
+        return np.column_stack([values["x"], values["y"], values["z"]]), values
+
+    cloud = decode_cloud(CASES[name])
+    inliers, heights = labels_for(cloud)
+    np.testing.assert_array_equal(read(subset_cloud(cloud, inliers))[0], cloud.points[inliers])
+    points, values = read(labelled_cloud(cloud, inliers, heights))
+    np.testing.assert_array_equal(points, cloud.points)
+    np.testing.assert_array_equal(values["ground"], inliers)
+    np.testing.assert_array_equal(values["height"], heights)
