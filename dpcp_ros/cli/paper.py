@@ -46,13 +46,13 @@ def run(arguments: argparse.Namespace) -> int:
     source = arguments.source and arguments.source.expanduser()
     paths = [folder / f"{name}{ending}" for ending in (".png", ".csv", "-details.csv")]
     with needs_extra("plot", paths[0]):
-        from dpcp_ros.evaluation.paper.plots import save_plot
+        from dpcp_ros.evaluation.paper.plots import draw
 
     with StagedOutputs(force=arguments.force, inputs=[source]) as outputs:
         plot, table, details = map(outputs.file, paths)
         track = partial(progress, description=name, unit="case")
         report = run_experiment(name, full=arguments.full, source=source, track=track)
-        save_plot(report, plot)
+        draw(report).savefig(plot)
         _write_csv(report.table, table)
         _write_csv(report.details, details)
         outputs.commit()

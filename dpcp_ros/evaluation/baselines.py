@@ -95,8 +95,8 @@ def ransac(
     columns[:-1] = data.T
     best, most = None, -1
     while count := budget.take(SAMPLES_AT_ONCE):
-        samples = data[[random.choice(len(data), size, replace=False) for _ in range(count)]]
-        models = _models_through(samples, affine)
+        rows = np.array([random.choice(len(data), size, replace=False) for _ in range(count)])
+        models = _models_through(data[rows], affine)
         if len(models):
             support = _support(models, columns, threshold)
             if support.max() > most:
