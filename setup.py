@@ -53,7 +53,7 @@ setup(
     install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4", "tqdm>=4.57"],
     extras_require={
         "ros": ROS_WHEELS,
-        "bags": ["rosbags>=0.11", "mcap>=1.2", "zstandard>=0.19", "pypcd4>=1.4"],
+        "bags": ["rosbags>=0.11", "mcap>=1.2.1", "zstandard>=0.19", "pypcd4>=1.4"],
         "plot": ["matplotlib>=3.5"],
         "bench": ["pypatchworkpp==1.4.1", "linefit==1.1.0"],
         "test": ["pytest>=6.2"],
