@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from rosbags.interfaces import Connection
+from rosbags.interfaces import Connection, Nodetype
 from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
@@ -56,6 +56,11 @@ class BagWriter:
         """Build a message of the type `kind` from all of its fields."""
         return self._store.types[kind](*fields, **named_fields)
 
+    def blank(self, kind: str) -> Any:
+        """Build a message of zeros, empty strings and empty sequences."""
+        definitions: Any = self._store.fielddefs[kind][1]
+        return self.message(kind, **{name: self._zero(*form) for name, form in definitions})
+
     def cloud(self, header: Any, payload: CloudPayload) -> Any:
         """Build a PointCloud2."""
         fields = [self.message("sensor_msgs/msg/PointField", *field) for field in payload.fields]
@@ -71,6 +76,14 @@ class BagWriter:
             self._connections[topic] = connection
         raw = self._store.serialize_cdr(message, kind)
         self._writer.write(self._connections[topic], self._time_ns, raw)
+
+    def _zero(self, form: Nodetype, detail: Any) -> Any:
+        if form is Nodetype.NAME:
+            return self.blank(detail)
+        if form is Nodetype.BASE:
+            return "" if detail[0] == "string" else 0
+        item_form, item = detail[0]
+        return [] if item_form is Nodetype.NAME else np.empty(0, item[0])
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """The one PointCloud2 decoder, shared by the node and the bag reader."""
 
+from __future__ import annotations  # NumPy 1.21 cannot evaluate np.dtype[Any].
+
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,12 +1,18 @@
 """The node's output topics, written to a bag with no node running."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from dpcp_ros.ground.config import GroundConfig
-from dpcp_ros.ground.result import GroundResult
+from dpcp_ros.ground.result import GroundResult, Plane
 from dpcp_ros.io.bag_writer import COEFFICIENTS, BagWriter
 from dpcp_ros.io.outputs import labelled_cloud, subset_cloud
 from dpcp_ros.io.scan import Scan
+from dpcp_ros.io.shapes import Shape, plane_shapes
+
+_DELETE_ALL = 3  # An action of visualization_msgs/Marker.
 
 
 class NodeTopics:
@@ -26,8 +32,27 @@ class NodeTopics:
             "outliers": bag.cloud(header, subset_cloud(cloud, result.outliers)),
             "labelled": bag.cloud(header, labelled_cloud(cloud, result.inliers, result.heights)),
             "coefficients": bag.message(COEFFICIENTS, header, np.array(result.plane or (), "f4")),
+            "markers": self._markers(header, result.plane),
         }
         if result.plane:
             messages["plane"] = bag.message("shape_msgs/msg/Plane", np.array(result.plane))
         for name, message in messages.items():
             bag.write(f"{self._prefix}{name}", message)
+
+    def _markers(self, header: Any, plane: Plane | None) -> Any:
+        blank = self._bag.blank("visualization_msgs/msg/Marker")
+        blank.header, blank.pose.orientation.w = header, 1.0
+        if plane:
+            shapes = plane_shapes(plane, self._config.max_range)
+            markers = [replace(blank, **self._parts_of(shape)) for shape in shapes]
+        else:
+            markers = [replace(blank, action=_DELETE_ALL)]
+        return self._bag.message("visualization_msgs/msg/MarkerArray", markers)
+
+    def _parts_of(self, shape: Shape) -> dict[str, Any]:
+        build = self._bag.message
+        return shape._asdict() | {
+            "points": [build("geometry_msgs/msg/Point", *row) for row in shape.points.tolist()],
+            "scale": build("geometry_msgs/msg/Vector3", *shape.scale),
+            "color": build("std_msgs/msg/ColorRGBA", *shape.color),
+        }

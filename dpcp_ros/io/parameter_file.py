@@ -45,6 +45,7 @@ def read_parameters(path: Path, node: str = NODE_NAME) -> dict[str, Any]:
     if not blocks:
         raise ConfigError(f"{path}: not a ROS 2 parameter file: no node in it has {_BLOCK}")
     names = list(dict.fromkeys(name for name, _ in blocks))
+    blocks.sort(key=lambda block: names.index(block[0]))  # ROS joins a node's blocks at its first.
     full_name = _full_name(node, names)
     chosen = [values for name, values in blocks if full_name and _matches(name, full_name)]
     if not chosen:

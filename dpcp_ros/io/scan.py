@@ -1,5 +1,7 @@
 """What every source yields."""
 
+from __future__ import annotations  # NumPy 1.21 cannot evaluate np.floating[Any].
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol

@@ -36,7 +36,9 @@ class StagedOutputs(ExitStack):
 
     def commit(self) -> None:
         """Give every output its final name."""
-        for target, (_, endings) in self._staged.items():
+        for target, (staged, endings) in self._staged.items():
+            if not staged.exists():
+                raise OutputError(f"{target}: the run ended with nothing to write there")
             self._check(target, endings)  # Again: a long run leaves time for things to change.
         for target, (staged, _) in self._staged.items():
             if target.is_dir():  # A folder cannot be renamed over another.

@@ -107,6 +107,25 @@ def test_the_bag_has_the_nodes_topics(tmp_path):
     found, none = topics["coefficients"]
     assert (found.values.tolist(), none.values.size) == (pytest.approx(result.plane), 0)
     assert [tuple(plane.coef) for plane in topics["plane"]] == [result.plane]
+    (patch, normal), (removal,) = (item.markers for item in topics["markers"])
+    corners = np.array([(point.x, point.y, point.z, 1) for point in patch.points])
+    np.testing.assert_allclose(corners @ result.plane, np.zeros(6), atol=1e-9)
+    assert (normal.ns, removal.action) == ("normal", removal.DELETEALL)
+
+
+def test_real_ros_deserializes_the_bags_markers(tmp_path):
+    serialization = pytest.importorskip("rclpy.serialization")
+    rosbag2 = pytest.importorskip("rosbags.rosbag2")
+    from visualization_msgs.msg import Marker, MarkerArray
+
+    assert segment("drive --bag out") == 0
+    with rosbag2.Reader(tmp_path / "out") as bag:
+        _, _, raw = next(bag.messages(bag.topics["/dpcp_ground/markers"].connections))
+    markers = serialization.deserialize_message(bytes(raw), MarkerArray).markers
+    assert [(item.type, len(item.points)) for item in markers] == [
+        (Marker.TRIANGLE_LIST, 6),
+        (Marker.ARROW, 2),
+    ]
 
 
 def test_each_topic_gets_its_own_up_from_the_parameter_file(tmp_path, capsys):

@@ -50,6 +50,7 @@ def test_the_nodes_own_block_is_read_and_no_other(read, node):
 def test_namespaces_may_be_nested_and_blocks_repeated(read):
     text = "car:\n  dpcp_ground:\n    ros__parameters: {a: 1}\n"
     assert read(text + text.replace("a: 1", "b: 2")) == {"a": 1, "b": 2}
+    assert read(block("/**", a=0) + text + block("/**", a=2)) == {"a": 1}
 
 
 def test_a_renamed_or_doubled_node_must_be_named(read):

@@ -1,23 +1,31 @@
-"""One file of a bag, whatever its storage: sqlite3, MCAP or ROS 1, perhaps compressed."""
+"""One file of a bag, whatever its storage: sqlite3, MCAP or ROS 1, perhaps compressed.
 
+rosbags reads ROS 1 files and deserializes every message, but does not open rosbag2's containers
+here. It fails on a whole file if the recorder marked any topic's definition as "unknown", and it
+refuses MCAP in ROS 1 encoding.
+"""
+
+import os
 import shutil
+import sqlite3
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import BinaryIO, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import zstandard
 from mcap.reader import make_reader
-from rosbags import rosbag1, rosbag2
+from mcap.records import Channel, Message, Schema
+from rosbags import rosbag1
 
-from dpcp_ros.io.scan import SourceError
 from dpcp_ros.io.sources.messages import CLOUD_TYPE
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
-_STORAGES = {b"#ROSBAG": ".bag", b"SQLite format 3": ".db3", b"\x89MCAP": ".mcap"}
-_MCAP_END = b"\x89MCAP0\r\n"
+_MCAP = b"\x89MCAP0\r\n"
+_SQLITE = b"SQLite format 3"
+_ROS1 = b"#ROSBAG"
 
 
 class Topic(NamedTuple):
@@ -30,48 +38,95 @@ class Topic(NamedTuple):
 class BagFile(Protocol):
     """An open file of a bag."""
 
-    is_ros1: bool
-
     def topics(self) -> Counter[Topic]:
         """Count each topic's messages."""
 
-    def clouds(self, topic: str) -> Iterator[bytes]:
-        """Yield a topic's serialized clouds in their recorded order."""
+    def clouds(self, topic: str) -> Iterator[tuple[bytes, bool]]:
+        """Yield a topic's serialized clouds in their recorded order, and whether each is ROS 1."""
 
 
 @contextmanager
 def open_bag_file(path: Path) -> Iterator[BagFile]:
-    """Open `path` by what it holds, whatever it is called."""
+    """Open `path` by what it holds, whatever it is called. Damage raises any kind of error."""
     with ExitStack() as stack:
-        scratch = Path(stack.enter_context(TemporaryDirectory(prefix="dpcp-")))
-        plain = _decompressed(path, scratch) if _start(path).startswith(_ZSTD) else path
-        start = _start(plain)
-        suffix = next((end for magic, end in _STORAGES.items() if start.startswith(magic)), None)
-        if suffix is None:
-            cause = "it is not sqlite3, MCAP or ROS 1" if start else "the file is empty"
-            raise SourceError(f"{path}: not a readable bag: {cause}")
-        if suffix == ".mcap":
-            stream = stack.enter_context(plain.open("rb"))
-            _check_mcap_end(stream, path)
-            if make_reader(stream).get_header().profile != "ros2":
-                yield _ForeignMcap(stream)
+        if _start(path).startswith(_ZSTD):
+            path = _decompressed(path, stack)
+        start = _start(path)
+        for magic, storage in ((_SQLITE, _Sqlite), (_MCAP, _Mcap), (_ROS1, _Ros1)):
+            if start.startswith(magic):
+                yield storage(path, stack)
                 return
-        # rosbags goes by the lower-case suffix, and takes a # or a % in a path for part of a URL.
-        link = scratch / f"bag{suffix}"
-        link.symlink_to(plain.resolve())
-        reader = rosbag1.Reader(link) if suffix == ".bag" else rosbag2.Reader(link)
-        try:
-            reader.open()
-        except (rosbag1.ReaderError, rosbag2.ReaderError) as error:
-            raise ValueError(str(error).replace(str(link), path.name)) from error
-        stack.callback(reader.close)
-        yield _Rosbag(reader)
+        raise ValueError("it is not sqlite3, MCAP or ROS 1" if start else "it is empty")
 
 
-class _Rosbag:
-    def __init__(self, reader: rosbag1.Reader | rosbag2.Reader) -> None:
-        self._reader = reader
-        self.is_ros1 = isinstance(reader, rosbag1.Reader)
+class _Sqlite:
+    def __init__(self, path: Path, stack: ExitStack) -> None:
+        # immutable leaves no files behind, but would miss the log of a recorder that was killed.
+        has_log = path.with_name(f"{path.name}-wal").exists()
+        uri = f"{path.absolute().as_uri()}?{'mode=ro' if has_log else 'immutable=1'}"
+        self._database = stack.enter_context(closing(sqlite3.connect(uri, uri=True)))
+        (page_size,) = self._database.execute("PRAGMA page_size").fetchone()
+        if path.stat().st_size % page_size:  # sqlite would fill the rest with zeros.
+            raise ValueError("it is truncated")
+
+    def topics(self) -> Counter[Topic]:
+        rows = self._database.execute(
+            "SELECT name, type, count(*) FROM messages JOIN topics ON topic_id = topics.id "
+            "GROUP BY name, type"
+        )
+        return Counter({Topic(name, kind): count for name, kind, count in rows})
+
+    def clouds(self, topic: str) -> Iterator[tuple[bytes, bool]]:
+        rows = self._database.execute(
+            "SELECT data FROM messages WHERE topic_id IN "
+            "(SELECT id FROM topics WHERE name = ? AND type = ?) ORDER BY timestamp, id",
+            (topic, CLOUD_TYPE),
+        )
+        return ((_unpacked(raw), False) for (raw,) in rows)
+
+
+class _Mcap:
+    def __init__(self, path: Path, stack: ExitStack) -> None:
+        stream = stack.enter_context(path.open("rb"))
+        stream.seek(-len(_MCAP), os.SEEK_END)
+        if stream.read() != _MCAP:
+            raise ValueError("it is truncated, which `mcap recover` can mend")
+        stream.seek(0)
+        self._reader = make_reader(stream, validate_crcs=True)
+        self._summary = self._reader.get_summary()
+
+    def topics(self) -> Counter[Topic]:
+        summary = self._summary
+        if not (summary and summary.statistics and summary.channels and summary.schemas):
+            return Counter(self._topic(schema, channel) for schema, channel, _ in self._messages())
+        counts: Counter[Topic] = Counter()
+        for key, count in summary.statistics.channel_message_counts.items():
+            channel = summary.channels[key]
+            counts[self._topic(summary.schemas.get(channel.schema_id), channel)] += count
+        return counts
+
+    def clouds(self, topic: str) -> Iterator[tuple[bytes, bool]]:
+        for schema, channel, message in self._messages([topic]):
+            if self._topic(schema, channel).type == CLOUD_TYPE:
+                is_ros1 = channel.message_encoding == "ros1"
+                yield message.data if is_ros1 else _unpacked(message.data), is_ros1
+
+    def _messages(
+        self, topics: list[str] | None = None
+    ) -> Iterator[tuple[Schema | None, Channel, Message]]:
+        # Without an index, sorting by time would hold the whole file in memory.
+        is_indexed = bool(self._summary and self._summary.chunk_indexes)
+        return self._reader.iter_messages(topics, log_time_order=is_indexed)
+
+    @staticmethod
+    def _topic(schema: Schema | None, channel: Channel) -> Topic:
+        kind = schema.name if schema else "no type"
+        return Topic(channel.topic, kind.replace("/", "/msg/") if kind.count("/") == 1 else kind)
+
+
+class _Ros1:
+    def __init__(self, path: Path, stack: ExitStack) -> None:
+        self._reader = stack.enter_context(rosbag1.Reader(path))
 
     def topics(self) -> Counter[Topic]:
         counts: Counter[Topic] = Counter()
@@ -79,58 +134,28 @@ class _Rosbag:
             counts[Topic(connection.topic, connection.msgtype)] += connection.msgcount
         return counts
 
-    def clouds(self, topic: str) -> Iterator[bytes]:
+    def clouds(self, topic: str) -> Iterator[tuple[bytes, bool]]:
         connections = self._reader.connections
         wanted = [item for item in connections if (item.topic, item.msgtype) == (topic, CLOUD_TYPE)]
         # To rosbags, no connections means all of them.
-        for _, _, raw in self._reader.messages(wanted) if wanted else ():
-            is_packed = not self.is_ros1 and raw[: len(_ZSTD)] == _ZSTD
-            yield zstandard.ZstdDecompressor().decompressobj().decompress(raw) if is_packed else raw
-
-
-class _ForeignMcap:
-    """An MCAP file that rosbag2 did not write, which rosbags refuses: mostly one of ROS 1."""
-
-    def __init__(self, stream: BinaryIO) -> None:
-        stream.seek(0)
-        self._reader = make_reader(stream)
-        summary = self._reader.get_summary()
-        if summary is None or summary.statistics is None:
-            raise ValueError("it has no summary, which `mcap recover` adds")
-        self._summary = summary
-        self._counts = summary.statistics.channel_message_counts
-        self.is_ros1 = any(item.message_encoding == "ros1" for item in summary.channels.values())
-
-    def topics(self) -> Counter[Topic]:
-        counts: Counter[Topic] = Counter()
-        for key, channel in self._summary.channels.items():
-            schema = self._summary.schemas.get(channel.schema_id)
-            kind = schema.name.replace("/msg/", "/").replace("/", "/msg/") if schema else "untyped"
-            counts[Topic(channel.topic, kind)] += self._counts.get(key, 0)
-        return counts
-
-    def clouds(self, topic: str) -> Iterator[bytes]:
-        # Without an index, sorting by time would hold the whole file in memory.
-        is_indexed = bool(self._summary.chunk_indexes)
-        for _, _, message in self._reader.iter_messages([topic], log_time_order=is_indexed):
-            yield message.data
+        return ((raw, True) for _, _, raw in (self._reader.messages(wanted) if wanted else ()))
 
 
 def _start(path: Path) -> bytes:
     with path.open("rb") as stream:
-        return stream.read(max(map(len, _STORAGES)))
+        return stream.read(len(_SQLITE))
 
 
-def _decompressed(path: Path, scratch: Path) -> Path:
-    plain = scratch / "plain"
+def _decompressed(path: Path, stack: ExitStack) -> Path:
+    plain = Path(stack.enter_context(TemporaryDirectory(prefix="dpcp-")), path.stem)
     with path.open("rb") as packed, plain.open("wb") as out:
         unpacker = zstandard.ZstdDecompressor().stream_reader(packed, read_across_frames=True)
         shutil.copyfileobj(unpacker, out)
     return plain
 
 
-def _check_mcap_end(stream: BinaryIO, path: Path) -> None:
-    stream.seek(max(stream.seek(0, 2) - len(_MCAP_END), 0))
-    if stream.read() != _MCAP_END:
-        raise SourceError(f"{path}: truncated: the MCAP has no end; `mcap recover` can mend it")
-    stream.seek(0)
+def _unpacked(raw: bytes) -> bytes:
+    """Undo rosbag2's compression of single messages. Plain CDR starts with a zero."""
+    if not raw.startswith(_ZSTD):
+        return raw
+    return zstandard.ZstdDecompressor().decompressobj().decompress(raw)

@@ -1,5 +1,6 @@
 """The clouds of one topic of a rosbag2 or a ROS 1 bag."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterator
 from itertools import count
@@ -15,11 +16,14 @@ from dpcp_ros.io.sources.folders import bag_files, child
 from dpcp_ros.io.sources.messages import CLOUD_TYPE, scan_from_message
 from dpcp_ros.io.text import decode_text
 
+_LOG = logging.getLogger(__name__)
+
 
 class BagSource:
     """A bag's folder, or one of its files. A split bag is opened one file at a time."""
 
     def __init__(self, path: Path, topic: str | None, max_points: int) -> None:
+        self._path = path
         self._max_points = max_points
         if metadata := child(path, "metadata.yaml"):
             self._files, topics = _read_metadata(metadata)
@@ -36,12 +40,16 @@ class BagSource:
         numbers = count()
         for path in self._files:
             with reading(path, "bag"), open_bag_file(path) as bag:
-                for raw in bag.clouds(self.topic):
+                for raw, is_ros1 in bag.clouds(self.topic):
                     name = f"{next(numbers):06d}"
                     try:
-                        yield scan_from_message(raw, name, self._max_points, is_ros1=bag.is_ros1)
+                        yield scan_from_message(raw, name, self._max_points, is_ros1=is_ros1)
                     except CloudError as error:
                         raise CloudError(f"scan {name} of {self.topic}: {error}") from error
+        if not (read := next(numbers)):
+            raise SourceError(f"{self._path}: damaged: none of the clouds that it lists is there")
+        if read != self._length:
+            _LOG.warning("%s: holds %d clouds, but lists %d", self._path, read, self._length)
 
 
 def _read_topics(path: Path) -> Counter[Topic]:

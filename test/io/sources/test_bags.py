@@ -66,6 +66,23 @@ def test_humbles_bags_have_no_message_definitions(bag):
     assert_holds_the_clouds(bag)
 
 
+def test_jazzy_marks_a_definition_that_it_could_not_find_as_unknown(bag):
+    with closing(sqlite3.connect(bag / "bag.db3")) as database:
+        database.executescript("UPDATE message_definitions SET encoding='unknown'")
+    assert_holds_the_clouds(bag)
+
+
+def test_fewer_clouds_than_the_metadata_lists_get_a_warning(bag, caplog):
+    with closing(sqlite3.connect(bag / "bag.db3")) as database:
+        database.executescript(f"DELETE FROM messages WHERE timestamp={STAMPS[1]}")
+    assert len(list(open_source(bag))) == 2
+    assert "holds 2 clouds, but lists 3" in caplog.text
+    with closing(sqlite3.connect(bag / "bag.db3")) as database:
+        database.executescript("DELETE FROM messages")
+    with pytest.raises(SourceError, match="bag: damaged"):
+        list(open_source(bag))
+
+
 def test_a_bag_that_went_through_windows(bag, tmp_path):
     metadata = bag / "metadata.yaml"
     metadata.write_bytes(metadata.read_text().replace("\n", "\r\n").encode("utf-8-sig"))
@@ -90,11 +107,17 @@ def test_a_ros1_bag(tmp_path, compression):
     ("profile", "encoding", "kind"),
     [("ros1", "ros1", "sensor_msgs/PointCloud2"), ("", "cdr", CLOUD), ("ros2", "cdr", CLOUD)],
 )
-def test_an_mcap_from_another_tool_with_no_definitions(tmp_path, profile, encoding, kind):
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"use_chunking": False}, {"use_statistics": False}],
+    ids=str,
+)
+def test_an_mcap_from_any_tool_with_no_definitions(tmp_path, profile, encoding, kind, options):
     with (tmp_path / "drive.mcap").open("wb") as stream:
-        writer = mcap_writer.Writer(stream)
+        writer = mcap_writer.Writer(stream, **options)
         writer.start(profile)
-        channel = writer.register_channel("/lidar", encoding, writer.register_schema(kind, "", b""))
+        schema = writer.register_schema(kind, "unknown", b"")
+        channel = writer.register_channel("/lidar", encoding, schema)
         for stamp, raw in ouster_clouds(ros1=encoding == "ros1"):
             writer.add_message(channel, stamp, raw, stamp)
         writer.finish()
