@@ -13,12 +13,12 @@ from rosbags.interfaces import Connection, Nodetype
 from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from dpcp_ros.io.cloud import CLOUD_TYPE
 from dpcp_ros.io.outputs import CloudPayload
 from dpcp_ros.io.scan import DEFAULT_PERIOD_NS, NANOSECONDS, Scan
 from dpcp_ros.io.staging import OutputError
 
 BAG_ENDINGS = ("metadata.yaml", ".db3")
-CLOUD = "sensor_msgs/msg/PointCloud2"
 COEFFICIENTS = "pcl_msgs/msg/ModelCoefficients"
 
 # Humble reads a topic's QoS as a string, which version 9 turned into a list. It has the MCAP
@@ -64,8 +64,8 @@ class BagWriter:
     def cloud(self, header: Any, payload: CloudPayload) -> Any:
         """Build a PointCloud2."""
         fields = [self.message("sensor_msgs/msg/PointField", *field) for field in payload.fields]
-        converted = {"fields": fields, "data": np.asarray(payload.data, np.uint8)}
-        return self.message(CLOUD, header, row_step=payload.row_step, **vars(payload) | converted)
+        parts = vars(payload) | {"fields": fields, "data": np.asarray(payload.data, np.uint8)}
+        return self.message(CLOUD_TYPE, header, row_step=payload.row_step, **parts)
 
     def write(self, topic: str, message: Any) -> None:
         """Record a message at the time of the current scan."""

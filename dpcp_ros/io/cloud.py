@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from dpcp_ros.errors import DpcpError
 
+CLOUD_TYPE = "sensor_msgs/msg/PointCloud2"
+
 MAX_POINTS = 5_000_000
 MAX_POINT_STEP = 1 << 20  # A hundred times PCL's largest point. More is a corrupt header.
 

@@ -13,26 +13,20 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import zstandard
 from mcap.reader import make_reader
 from mcap.records import Channel, Message, Schema
 from rosbags import rosbag1
 
-from dpcp_ros.io.sources.messages import CLOUD_TYPE
+from dpcp_ros.io.cloud import CLOUD_TYPE
+from dpcp_ros.io.sources.bag_metadata import Topic
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _MCAP = b"\x89MCAP0\r\n"
 _SQLITE = b"SQLite format 3"
 _ROS1 = b"#ROSBAG"
-
-
-class Topic(NamedTuple):
-    """A topic, with its type under ROS 2's name for it."""
-
-    name: str
-    type: str
 
 
 class BagFile(Protocol):
