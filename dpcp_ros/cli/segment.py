@@ -17,7 +17,7 @@ from dpcp_ros.io.extras import needs_extra
 from dpcp_ros.io.node_settings import NodeParameters, topic_key
 from dpcp_ros.io.results import LABEL_SUFFIX, LabelFolder, PlaneTable
 from dpcp_ros.io.scan import Scan
-from dpcp_ros.io.sources import open_source, topic_of
+from dpcp_ros.io.sources import files_of, open_source, topic_of
 from dpcp_ros.io.staging import StagedOutputs
 
 Writer = Callable[[Scan, GroundResult], None]
@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     topic = _input_topic(parameters, topic_of(source) or arguments.topic)
     segmenter = GroundSegmenter(parameters.config_for(topic))
     summary = Summary(segmenter.config.up)
-    inputs = arguments.source, arguments.params_file
+    inputs = *files_of(source), arguments.params_file
     with StagedOutputs(force=arguments.force, inputs=inputs) as outputs:
         with ExitStack() as files:
             writers = _open_writers(arguments, parameters, topic, outputs, files)

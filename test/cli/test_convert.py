@@ -90,3 +90,15 @@ def test_a_bag_is_replaced_only_by_force_and_never_by_its_own_copy(bag, tmp_path
     assert len(read_bag(bag)["/points"]) == 3
     assert convert(one_scan, bag, "--force") == 0
     assert len(read_bag(bag)["/points"]) == 1
+
+
+def test_a_name_that_looks_like_a_windows_drive_is_read_back(tmp_path):
+    assert convert(write_scans(tmp_path / "scans", ["0.bin"]), tmp_path / "a: first") == 0
+    assert convert(tmp_path / "a: first", tmp_path / "copy") == 0
+
+
+def test_a_bag_found_from_a_folder_higher_up_is_not_replaced_either(tmp_path, capsys):
+    bag = write_rosbag2(tmp_path / "bag", {"/lidar": ouster_clouds()})
+    assert convert(tmp_path, bag, "--force") == 1
+    assert "would replace the input" in capsys.readouterr().err
+    assert read_bag(bag).keys() == {"/chatter", "/lidar"}

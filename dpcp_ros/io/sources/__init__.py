@@ -1,5 +1,6 @@
 """Recordings, recognised from their path. KITTI and nuScenes need no optional library."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from dpcp_ros.io.cloud import MAX_POINTS
@@ -8,7 +9,7 @@ from dpcp_ros.io.scan import Source, SourceError
 from dpcp_ros.io.sources.files import FileSource
 from dpcp_ros.io.sources.folders import find_recordings, find_sequences, scan_files, scan_suffix
 
-__all__ = ["Source", "SourceError", "find_sequences", "open_source", "topic_of"]
+__all__ = ["Source", "SourceError", "files_of", "find_sequences", "open_source", "topic_of"]
 
 _KINDS = "KITTI or nuScenes .bin, .pcd, .cdr, rosbag2 and ROS 1 .bag"
 _MOST_LISTED = 12
@@ -43,6 +44,11 @@ def open_source(
 def topic_of(source: Source) -> str | None:
     """Return the topic that a bag's clouds come from, or None for any other source."""
     return getattr(source, "topic", None)
+
+
+def files_of(source: Source) -> Sequence[Path]:
+    """Return the files that hold a source's scans. The simulated drive has none."""
+    return getattr(source, "files", ())
 
 
 def _one_recording(path: Path) -> Path:

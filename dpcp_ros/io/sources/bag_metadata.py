@@ -1,7 +1,8 @@
 """What a bag says about itself, and which of its topics to read. This needs no pip extra."""
 
+import re
 from collections import Counter
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import NamedTuple
 
 import yaml
@@ -30,7 +31,7 @@ def read_metadata(path: Path) -> tuple[list[Path], Counter[Topic]]:
                 about = entry["topic_metadata"]
                 topics[Topic(about["name"], about["type"])] += int(entry["message_count"])
             # Old bags put their folder before each name, with either kind of slash.
-            names = [PureWindowsPath(name).name for name in bag["relative_file_paths"]]
+            names = [re.split(r"[/\\]", name)[-1] for name in bag["relative_file_paths"]]
         except (KeyError, TypeError) as error:
             raise ValueError("entries are missing; `ros2 bag reindex` writes it anew") from error
     files = [child(path.parent, name) for name in names]

@@ -24,10 +24,10 @@ class BagSource:
         self._path = path
         self._max_points = max_points
         if metadata := child(path, "metadata.yaml"):
-            self._files, topics = read_metadata(metadata)
+            self.files, topics = read_metadata(metadata)
         else:  # A recorder that was killed leaves no metadata.
-            self._files = bag_files(path) if path.is_dir() else [path]
-            topics = sum(map(_read_topics, self._files), Counter())
+            self.files = bag_files(path) if path.is_dir() else [path]
+            topics = sum(map(_read_topics, self.files), Counter())
         self.topic = choose_topic(path, topics, topic)
         self._length = topics[Topic(self.topic, CLOUD_TYPE)]
 
@@ -36,7 +36,7 @@ class BagSource:
 
     def __iter__(self) -> Iterator[Scan]:
         numbers = count()
-        for path in self._files:
+        for path in self.files:
             with reading(path, "bag"), open_bag_file(path) as bag:
                 for raw, is_ros1 in bag.clouds(self.topic):
                     name = f"{next(numbers):06d}"

@@ -33,7 +33,7 @@ class FileSource:
     def __init__(
         self, files: Sequence[Path], *, labels: bool = False, max_points: int = MAX_POINTS
     ) -> None:
-        self._files = files
+        self.files = files
         self._max_points = max_points
         stems = [scan_stem(path) for path in files]
         self._names = stems if len(set(stems)) == len(stems) else [path.name for path in files]
@@ -41,10 +41,10 @@ class FileSource:
         self._label_files = _label_files(files) if labels else {}
 
     def __len__(self) -> int:
-        return len(self._files)
+        return len(self.files)
 
     def __iter__(self) -> Iterator[Scan]:
-        for path, name, stamp_ns in zip(self._files, self._names, self._stamps, strict=True):
+        for path, name, stamp_ns in zip(self.files, self._names, self._stamps, strict=True):
             with reading(path, f"{scan_suffix(path)} file"):
                 scan = _read_scan(path, name, stamp_ns, self._max_points)
                 if label_file := self._label_files.get(path):
