@@ -1,5 +1,7 @@
 """DPCP-PSGM: the projected subgradient method, the paper's Algorithm 1."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,9 @@ from dpcp_ros.solver.steps import SUFFICIENT_DECREASE, step_schedule
 
 # A step this small no longer moves a unit vector.
 ROUNDING = float(np.finfo(np.float64).eps)
+
+# Steps scheduled at the outset. Few runs take more.
+FIRST_BATCH = 256
 
 
 class _Iterate(NamedTuple):
@@ -64,9 +69,10 @@ def psgm(
     check_count("step_period", step_period, 1)
     check_count("max_iterations", max_iterations, 0)
     check_positive("tolerance", tolerance, zero=True)
-    shares = step_schedule(
-        step_rule, 1.0, decay=step_decay, hold=step_hold, period=step_period, count=max_iterations
+    schedule = partial(
+        step_schedule, step_rule, 1.0, decay=step_decay, hold=step_hold, period=step_period
     )
+    schedule(count=0)  # Refuses an unknown rule before the work begins.
     floor = max(tolerance, ROUNDING)
 
     run = Recorder(history)
@@ -74,7 +80,7 @@ def psgm(
     current = _evaluate(data, starting_normal(data, start, seed))
     run.add(current.normal, current.objective)
     first = step = _first_step(data, current, floor) if step_size is None else step_size
-    for share in shares:
+    for share in _unrolled(schedule, max_iterations):
         gradient = _subgradient(data, current)
         if step_rule == "backtracking":
             step, current = _line_search(data, current, gradient, step, step_decay, floor)
@@ -86,6 +92,15 @@ def psgm(
             return run.finish(Stop.CONVERGED)
         run.add(current.normal, current.objective)
     return run.finish(Stop.MAX_ITERATIONS)
+
+
+def _unrolled(schedule: Callable[..., Array], count: int) -> Iterator[float]:
+    """Yield `count` steps in growing batches, so that a generous limit takes no memory."""
+    done = 0
+    while done < count:
+        batch = schedule(count=min(2 * done + FIRST_BATCH, count))[done:]
+        yield from batch
+        done += len(batch)
 
 
 def _evaluate(data: Array, normal: Array) -> _Iterate:

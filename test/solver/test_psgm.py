@@ -57,6 +57,20 @@ def test_the_iterates_are_those_of_algorithm_1(rule, steps):
         np.testing.assert_allclose(iterate, normal, atol=1e-12)
 
 
+def test_a_long_run_keeps_to_its_schedule():
+    # Off the one point's hyperplane, each step takes its own length off the normal's x.
+    run = psgm(
+        [[1, 0]], start=[1, 1], step_rule="diminishing", step_size=1e-4, history=True, tolerance=0
+    )
+    x, y = run.history.normals.T
+    steps = x[:-1] - x[1:] / y[1:] * y[:-1]
+    np.testing.assert_allclose(steps, 1e-4 / np.arange(1, 1001), rtol=1e-6)
+
+
+def test_a_generous_iteration_limit_costs_nothing():
+    assert psgm(planted().points, max_iterations=10**15).stop is Stop.CONVERGED
+
+
 def test_backtracking_never_raises_the_objective():
     objectives = psgm(planted().points, step_rule="backtracking", history=True).history.objectives
     assert len(objectives) > 20
