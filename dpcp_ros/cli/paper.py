@@ -11,11 +11,12 @@ from dpcp_ros.cli.progress import progress
 from dpcp_ros.evaluation.paper import EXPERIMENTS, run_experiment
 from dpcp_ros.evaluation.paper.report import Row
 from dpcp_ros.io.extras import needs_extra
-from dpcp_ros.io.results import _as_text as as_text
+from dpcp_ros.io.results import as_text
 from dpcp_ros.io.staging import StagedOutputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add this verb's arguments."""
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.epilog = "experiments:\n" + "\n".join(
         f"  {name:<12}{summary}" for name, summary in EXPERIMENTS.items()
@@ -42,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Run the experiment, write its files and print its table."""
     name, folder = arguments.name, arguments.out
     source = arguments.source and arguments.source.expanduser()
     paths = [folder / f"{name}{ending}" for ending in (".png", ".csv", "-details.csv")]

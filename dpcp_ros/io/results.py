@@ -52,6 +52,3 @@ def as_text(name: str) -> str:
     """Return `name` on one line, in a form that no spreadsheet runs as a formula."""
     name = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in name)
     return f"'{name}" if name.lstrip().startswith(_FORMULA_STARTS) else name
-
-
-_as_text = as_text

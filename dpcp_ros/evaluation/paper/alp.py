@@ -26,8 +26,8 @@ PROGRAMS = 3
 # The table's columns of degrees from the subspace, and their symbols in the figure.
 SYMBOLS = {
     "phi_0": r"$\phi_0$",
-    "phi_natural": r"$\phi^\natural$",
-    "phi_star": r"$\phi^\star$",
+    "phi_natural": r"$\phi$-natural",
+    "phi_star": r"$\phi$-star",
     **{f"phi_{k}": rf"$\phi_{k}$" for k in range(1, PROGRAMS + 1)},
 }
 
@@ -56,7 +56,7 @@ def run(full: bool, track: Track) -> Report:
         size = f"N = {inliers}"
         maps = [sweep.map(f"{size}: {SYMBOLS[name]} (degrees)", phi[name], 90) for name in phi]
         checks = [
-            sweep.map(rf"{size}: share with $\phi_0$ > {SYMBOLS[name]}", holds.astype(float), 1)
+            sweep.map(rf"{size}: $\phi_0$ > {SYMBOLS[name]}", holds.astype(float), 1)
             for name, holds in (("phi_natural", one_step), ("phi_star", finite))
         ]
         panels += [[*maps[:3], checks[0]], [*maps[3:], checks[1]]]

@@ -20,6 +20,7 @@ TOLERANCE = 1e-4
 
 def run(full: bool, track: Track) -> Report:
     """Map PSGM's final angle over N and M, and fit the edge of the region where it succeeds."""
+    outliers: Sequence[int]
     if full:
         inliers, outliers, trials = range(40, 1201, 40), range(1000, 10_001, 1000), TRIALS
     else:
@@ -32,7 +33,7 @@ def run(full: bool, track: Track) -> Report:
         fit, lines = fit_edge(inliers, outliers, grid)
         table.append({"d": d, **fit})
         title = rf"d = {d}: $\theta$ (rad)"
-        panels.append(Map(title, "N", "M", inliers, outliers, grid, np.pi / 2, lines))
+        panels.append(Map(title, "N", "M", inliers, outliers, grid, np.pi / 2, 0, lines))
     details = [{**p.columns(), "mean angle": m} for p, m in zip(problems, means, strict=True)]
     title = f"The phase transition, D = {DIMENSION}, mean of {trials} trial(s)"
     return Report(title, table, [panels], details)
@@ -60,7 +61,7 @@ def fit_edge(
         "least N for it": int(n[-1]),
     }
     span = np.linspace(n.min(), n.max())
-    curve = Line("quadratic fit", span, np.polyval(quadratic, span), "c-")
+    curve = Line("quadratic fit", span, np.polyval(quadratic, span), "b-")
     return fit, [curve, Line(f"least N within {RECOVERED:g} rad", n, m, "ro")]
 
 

@@ -6,9 +6,12 @@ from matplotlib.figure import Figure
 
 from dpcp_ros.evaluation.paper.report import Bars, Curves, Map, Report
 
-PANEL_INCHES = (4.0, 2.9)
+PANEL_INCHES = (4.0, 3.2)
 TITLE_INCHES = 0.3
 DOTS_PER_INCH = 90
+
+# A map with at most this many cells along an axis gets a tick at each.
+MOST_TICKS = 7
 
 
 def draw(report: Report) -> Figure:
@@ -30,8 +33,10 @@ def draw(report: Report) -> Figure:
         for line in panel.lines:
             axes.plot(line.x, line.y, line.style, label=line.label, linewidth=1.2, markersize=4)
         axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
-        if panel.lines:
-            axes.legend(fontsize=8)
+        if panel.lines:  # Under the axes, where it hides no curve.
+            axes.legend(
+                loc="upper center", bbox_to_anchor=(0.5, -0.25), ncol=2, fontsize=8, frameon=False
+            )
     return figure
 
 
@@ -43,10 +48,15 @@ def _draw_grid(axes: Axes, panel: Curves) -> None:
 
 def _draw_map(axes: Axes, panel: Map) -> None:
     values = np.asarray(panel.values)
+    low, high = sorted((panel.black, panel.white))
+    shades = "gray" if panel.black < panel.white else "gray_r"
     mesh = axes.pcolormesh(
-        panel.x, panel.y, values, shading="nearest", cmap="gray", vmin=0, vmax=panel.highest
+        panel.x, panel.y, values, shading="nearest", cmap=shades, vmin=low, vmax=high
     )
     axes.figure.colorbar(mesh, ax=axes)
+    for axis, cells in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
+        if len(cells) <= MOST_TICKS:
+            axis.set_ticks(np.round(cells, 2))
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())  # Lines on top must not widen the view.
 
 

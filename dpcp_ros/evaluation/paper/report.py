@@ -41,7 +41,7 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """`values`, shaped (len(y), len(x)), in shades from 0 to `highest`, with lines on top."""
+    """`values`, shaped (len(y), len(x)), in shades of grey, with lines on top."""
 
     title: str
     x_label: str
@@ -49,7 +49,9 @@ class Map:
     x: Sequence[float]
     y: Sequence[float]
     values: ArrayLike
-    highest: float
+    black: float
+    white: float
+    """The two ends of the scale. As in the paper, white stands for success."""
     lines: Sequence[Line] = ()
 
 

@@ -45,7 +45,7 @@ def run(full: bool, track: Track, source: Path | None = None) -> Report:
     skipped = 0
     total, scans = _scans(source, None if full else QUICK_SCANS)
     for _, (sequence, scan) in zip(track(range(total)), scans, strict=False):
-        rows = score_scan(scan)
+        rows = _score_scan(scan)
         details += [{"sequence": sequence, "scan": scan.name, **row} for row in rows]
         skipped += not rows
     if not details:
@@ -65,7 +65,7 @@ def run(full: bool, track: Track, source: Path | None = None) -> Report:
     return Report(title, table, [panels], details)
 
 
-def score_scan(scan: Scan) -> list[Row]:
+def _score_scan(scan: Scan) -> list[Row]:
     """Return a row for each method, or none if the labels leave nothing to tell apart."""
     assert scan.labels is not None
     valid = np.isfinite(scan.points).all(axis=1) & scan.points.any(axis=1)

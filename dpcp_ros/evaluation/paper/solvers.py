@@ -43,6 +43,7 @@ def run(full: bool, track: Track) -> Report:
         for name, solve in SOLVERS.items():
             if solve is alp and problem != Problem():
                 continue
+            solve(sample.points, max_iterations=1)  # Or the first solver pays for fresh memory.
             solution = solve(sample.points, history=True)
             assert solution.history is not None
             theta, seconds = angles(sample, solution), solution.history.seconds

@@ -77,11 +77,11 @@ class Sweep:
                 rows.append({**problem.columns(), "ratio": ratio, "seed": seed, **trial(sample)})
         return rows
 
-    def map(self, title: str, values: Array, highest: float) -> Map:
+    def map(self, title: str, values: Array, white: float) -> Map:
         """Return the mean over the trials of one N's `values`, which are in `measure`'s order."""
         relative = [d / DIMENSION for d in self.subspace_dimensions]
         means = values.reshape(len(relative), len(self.ratios), self.trials).mean(axis=2)
-        return Map(title, "outlier ratio", "d / D", self.ratios, relative, means, highest)
+        return Map(title, "outlier ratio", "d / D", self.ratios, relative, means, 0, white)
 
 
 FULL_SWEEP = Sweep((5, 10, 15, 20, 25, 29), (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7), TRIALS)
