@@ -29,7 +29,7 @@ class NodeSettings:
         "auto",
         "Reliability of the subscriptions. auto follows each topic's publishers.",
         choices=("auto", "reliable", "best_effort"),
-        advice="reliable gets nothing from a best-effort driver; best_effort can lose large clouds.",
+        advice="reliable hears no best-effort driver; best_effort can lose large clouds.",
     )
     max_points: int = setting(
         MAX_POINTS,

@@ -1,0 +1,35 @@
+"""Clouds and their stamps as ROS messages."""
+
+from sensor_msgs.msg import PointCloud2, PointField
+from std_msgs.msg import Header
+
+from dpcp_ros.io.outputs import CloudPayload
+from dpcp_ros.io.scan import NANOSECONDS
+
+
+def make_header(stamp_ns: int, frame_id: str) -> Header:
+    """Return the header of a cloud taken at `stamp_ns`."""
+    header = Header(frame_id=frame_id)
+    header.stamp.sec, header.stamp.nanosec = divmod(stamp_ns, NANOSECONDS)
+    return header
+
+
+def stamp_ns_of(header: Header) -> int:
+    """Return a header's stamp in nanoseconds."""
+    return int(header.stamp.sec * NANOSECONDS + header.stamp.nanosec)
+
+
+def cloud_message(header: Header, payload: CloudPayload) -> PointCloud2:
+    """Return a payload as a message."""
+    message = PointCloud2(
+        header=header,
+        height=payload.height,
+        width=payload.width,
+        fields=[PointField(**field._asdict()) for field in payload.fields],
+        is_bigendian=payload.is_bigendian,
+        point_step=payload.point_step,
+        row_step=payload.row_step,
+        is_dense=payload.is_dense,
+    )
+    message.data = payload.data  # The constructor would copy it once more.
+    return message

@@ -1,0 +1,64 @@
+"""Run a node until it is done or told to stop."""
+
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import rclpy
+from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]  # Humble's place for both.
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
+
+from dpcp_ros.errors import ConfigError
+
+POLL_PERIOD = 0.1  # Seconds between two looks at the graph, or at a request to stop.
+
+
+class Finished(Exception):
+    """Raised by a callback whose node has no more to do."""
+
+
+@contextmanager
+def ros_context(arguments: Sequence[str] | None = None) -> Iterator[None]:
+    """Keep ROS initialised, and leave the signals to Python.
+
+    rclpy's own handlers shut ROS down under a running callback, whose next call then raises.
+    """
+    words = None if arguments is None else list(arguments)
+    try:
+        rclpy.init(args=words, signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise ConfigError(" ".join(str(error).split())) from error
+    try:
+        yield
+    finally:
+        rclpy.try_shutdown()
+
+
+def run_node(create: Callable[[], Node]) -> None:
+    """Spin a node until it raises Finished, or until SIGINT or SIGTERM."""
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: signals.append(number))
+    with ros_context():
+        node = create()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        try:
+            while not signals:
+                executor.spin_once(timeout_sec=POLL_PERIOD)
+        except Finished:
+            pass
+        finally:
+            # On Ctrl-C, `ros2 launch` repeats the terminal's signal while the node is leaving.
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, signal.SIG_IGN)
+            executor.shutdown()
+            node.destroy_node()
+
+
+def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
+    """Return a timer that runs even when simulated time stands still."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
