@@ -20,7 +20,7 @@ help:
 
 # The shell reads SOURCE from the environment, so a path may hold spaces and quotes.
 demo: $(VENV)/.package $(VENV)/.pcl_msgs
-	@$(BIN)/dpcp demo $${SOURCE:+"$$SOURCE"}
+	@$(BIN)/dpcp demo --picture demo.png --force $${SOURCE:+"$$SOURCE"}
 
 test: $(VENV)/.package $(VENV)/.pcl_msgs
 	$(BIN)/python -m pytest $(PYTEST_ARGS)
@@ -55,4 +55,8 @@ $(VENV)/.pcl_msgs: tools/make_pcl_msgs.py | $(VENV)/.package
 
 $(VENV)/.linters: Makefile | $(VENV)/.package
 	$(BIN)/python -m pip install --quiet ruff==0.17.8 mypy==2.5.0 types-PyYAML types-tqdm
+	@touch $@
+
+$(VENV)/.peers: setup.py | $(VENV)/.package
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
 	@touch $@

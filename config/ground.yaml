@@ -1,0 +1,93 @@
+# Every parameter of the ground node, at its default. Copy this file and keep what you change.
+# `make parameters` writes it from the definitions in the code.
+/**:
+  ros__parameters:
+    # What points are measured against: a small plane for each cell, or the published plane. Use
+    # plane only on a flat floor, or where inliers must match the coefficients.
+    # Allowed: one of terrain, plane.
+    surface: terrain
+
+    # How far from the surface a ground point may lie. Too small: kerbs and rough ground are
+    # obstacles. Too large: low obstacles vanish.
+    # Allowed: a number from 0.001 to 5 m.
+    distance_threshold: 0.15
+
+    # How the PSGM step changes from one iteration to the next. geometric and backtracking converge
+    # linearly; the others need more iterations.
+    # Allowed: one of constant, diminishing, diminishing_sqrt, geometric, backtracking.
+    step_rule: geometric
+
+    # First PSGM step, on the mean subgradient, so it means the same for every cloud. Too small: the
+    # plane lags behind a pitch or a slope. Too large: wasted iterations.
+    # Allowed: a number from 1e-06 to 1.
+    step_size: 0.1
+
+    # Factor by which the geometric and backtracking rules shrink the step. Too small: the step dies
+    # before the plane arrives. Too large: wasted iterations.
+    # Allowed: a number from 0.01 to 0.99.
+    step_decay: 0.5
+
+    # Iterations for which the geometric rule keeps its first step. Raise it together with a smaller
+    # step_size.
+    # Allowed: a whole number from 0 to 1000.
+    step_hold: 4
+
+    # Iterations between two reductions of the geometric rule. Larger is slower and more thorough.
+    # Allowed: a whole number from 1 to 1000.
+    step_period: 2
+
+    # Most PSGM iterations in one fit. A scan takes several fits. Bounds the time of the rules that
+    # converge slowly.
+    # Allowed: a whole number from 1 to 10000.
+    max_iterations: 100
+
+    # A fit ends when an iteration turns the plane by less than this. Too large: the plane jitters.
+    # Too small: wasted iterations.
+    # Allowed: a number from 0 to 0.1 radians.
+    tolerance: 0.0003
+
+    # Start from the previous scan's plane. Turn it off for scans that are unrelated to each other.
+    # Allowed: true or false.
+    warm_start: true
+
+    # Roughly which way is up, in the cloud's frame. Upside down: [0, 0, -1]. Optical axes: [0, -1,
+    # 0].
+    # Allowed: three finite numbers, not all zero.
+    up: [0.0, 0.0, 1.0]
+
+    # Largest angle between the plane's normal and up. Too small: no plane on a tilted mount. Too
+    # large: a leaning wall can pass.
+    # Allowed: a number from 0.1 to 85 degrees.
+    max_tilt_deg: 55.0
+
+    # Nearest points that the plane is fitted to. Nearer ones are still labelled. Keep the vehicle's
+    # own body inside it.
+    # Allowed: a number from 0 to 1000 m.
+    min_range: 2.0
+
+    # Farthest points that the plane is fitted to. Farther ones are still labelled. Below 20 m it is
+    # also the scene's scale: the grids and bands shrink with it.
+    # Allowed: a number from 0.1 to 1000 m.
+    max_range: 20.0
+
+    # Reliability of the subscriptions. auto follows each topic's publishers. reliable hears no
+    # best-effort driver; best_effort can lose large clouds.
+    # Allowed: one of auto, reliable, best_effort.
+    input_reliability: auto
+
+    # A larger cloud is refused at once. Bounds the time and memory that one message can take.
+    # Allowed: a whole number from 1 to 1000000000.
+    max_points: 5000000
+
+    # Add the terrain's cell planes to the markers. For tuning: drawing them takes longer than
+    # finding them.
+    # Allowed: true or false.
+    show_cells: false
+
+    # The PointCloud2 topics, one for each LiDAR. Read at start-up only. Any list but the default
+    # puts each topic's outputs under ~/<topic>/.
+    # Allowed: a list of distinct topic names.
+    input_topics: [points]
+
+    # Which way is up for this topic alone, or inherit to follow up.
+    # points.up: [0.0, 0.0, -1.0]
