@@ -1,0 +1,48 @@
+# Build and test with colcon on the official ROS 2 images, as a vehicle would.
+name: ROS 2
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  colcon:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        distribution: [humble, jazzy]
+    container:
+      image: ros:${{ matrix.distribution }}
+      # Each process takes a 64 MB segment, which is all that Docker gives by default.
+      options: --shm-size=2g
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          path: src/dpcp_ros
+      - name: Install what package.xml names
+        run: |
+          apt-get update
+          rosdep update --rosdistro ${{ matrix.distribution }}
+          rosdep install --from-paths src --ignore-src -y --rosdistro ${{ matrix.distribution }}
+      - name: Build
+        run: |
+          source /opt/ros/${{ matrix.distribution }}/setup.bash
+          colcon build
+      - name: Run the installed package on the C back end
+        run: |
+          source install/setup.bash
+          ros2 run dpcp_ros dpcp demo --scans 10 | tee demo.txt
+          grep -q "on the c back end" demo.txt
+      - name: Test
+        run: |
+          source install/setup.bash
+          colcon test --return-code-on-test-failure --event-handlers console_direct+
