@@ -39,7 +39,7 @@ def test_an_experiment_writes_its_plot_and_tables_and_overwrites_only_by_force(t
     assert paper("step-rules", out=tmp_path) == 0
     assert "backtracking" in capsys.readouterr().out
     assert (tmp_path / "step-rules.png").read_bytes().startswith(b"\x89PNG")
-    assert len(read(tmp_path / "step-rules-details.csv")) == 21
+    assert len(read(tmp_path / "step-rules-details.csv")) == 33
     (tmp_path / "step-rules.csv").write_text("mine")
     assert paper("step-rules", out=tmp_path) == 1
     assert "--force" in capsys.readouterr().err

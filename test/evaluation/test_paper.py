@@ -30,8 +30,8 @@ def test_alp_keeps_its_promises():
 
 
 def test_only_the_linear_rules_arrive_in_200_iterations():
-    table = run("step-rules").table
-    assert [row["rule"] for row in table if row["found"]] == ["geometric", "backtracking"]
+    arrived = [(row["rule"], row["M"]) for row in run("step-rules").table if row["found"]]
+    assert arrived == [(rule, m) for m in (1167, 13500) for rule in ("geometric", "backtracking")]
 
 
 def test_the_bounds_hold_and_are_not_vacuous():

@@ -51,7 +51,7 @@ class Map:
     values: ArrayLike
     black: float
     white: float
-    """The two ends of the scale. As in the paper, white stands for success."""
+    """With `black`, the values at the two ends of the scale. Either may be the larger."""
     lines: Sequence[Line] = ()
 
 
