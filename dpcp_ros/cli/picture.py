@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 WIDTH, HEIGHT = 1600, 800
 SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".pdf", ".svg")
 
+_DOTS_PER_INCH = 100
 _OVERSAMPLING = 2  # Drawn this much larger and averaged down, for smooth dots.
 _BACKGROUND = np.array([0.045, 0.055, 0.085])
 _GROUND = np.array([0.24, 0.86, 0.47])
@@ -23,15 +24,15 @@ _BY_HEIGHT = ("#4f7dff", "#a55cff", "#ff4f9a", "#ff9a3c", "#ffe9a8")  # Low to h
 
 # The camera, in units of the scene's radius, so that a room and a street both fill the picture.
 _RADIUS_PERCENTILE = 85
-_EYE = np.array([-1.05, -0.42, 0.72])
-_TARGET = np.array([0.16, 0.0, 0.0])
-_FOCAL_LENGTH = 0.72  # In picture widths.
+_EYE = np.array([-1.35, -0.95, 0.9])
+_TARGET = np.array([0.12, 0.0, 0.0])
+_FOCAL_LENGTH = 0.82  # In picture widths.
 _NEAREST = 0.1
-_HAZE = 9.0  # The distance at which a dot has faded to 1/e.
+_HAZE = 16.0  # The distance at which a dot has faded to 1/e.
 _ONE_SIDED = 0.6  # A scan whose mean bearing is this long looks one way, and not all around.
 
 _DENSE_SCAN = 100_000  # Points. A sparser scan gets larger dots.
-_DOT_RADIUS = 2.4  # Oversampled pixels, at a distance of one scene radius.
+_DOT_RADIUS = 3.4  # Oversampled pixels, at a distance of one scene radius.
 _DOT_LIMITS = (1, 6)
 
 
@@ -48,15 +49,39 @@ def draw(
 ) -> None:
     """Draw (N, 3 or more) `points` to an image file. `up` is used only where there is no plane."""
     check_picture(Path(path))
-    from matplotlib.image import imsave
-
     image = np.tile(_BACKGROUND.astype("f4"), (HEIGHT * _OVERSAMPLING, WIDTH * _OVERSAMPLING, 1))
     if result.valid.any():
         scene = _levelled(np.asarray(points[result.valid, :3], np.float64), result, up)
         heights = result.heights[result.valid] if result.plane else scene[:, 2] - scene[:, 2].min()
         _paint(image, scene, _colours(heights, result.inliers[result.valid]))
     blocks = image.reshape(HEIGHT, _OVERSAMPLING, WIDTH, _OVERSAMPLING, 3)
-    imsave(path, np.round(255 * blocks.mean(axis=(1, 3))).astype(np.uint8))
+    _save(np.round(255 * blocks.mean(axis=(1, 3))).astype(np.uint8), result, path)
+
+
+def _save(pixels: NDArray[np.uint8], result: GroundResult, path: Path | str) -> None:
+    """Write the image, with a key to its colours."""
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
+
+    figure = Figure((WIDTH / _DOTS_PER_INCH, HEIGHT / _DOTS_PER_INCH), _DOTS_PER_INCH)
+    figure.figimage(pixels, origin="upper")
+    ground = {"ground": _GROUND} if result.plane else {f"no plane: {result.status}": "none"}
+    key: dict[str, Any] = {
+        **ground,
+        "not ground, low": _BY_HEIGHT[0],
+        "not ground, high": _BY_HEIGHT[-2],
+    }
+    figure.legend(
+        handles=[Patch(color=colour, label=label) for label, colour in key.items()],
+        loc="lower left",
+        fontsize=16,
+        labelcolor="0.85",
+        facecolor=tuple(_BACKGROUND),
+        edgecolor="none",
+        handlelength=0.7,
+        borderaxespad=1,
+    )
+    figure.savefig(path, dpi=_DOTS_PER_INCH)
 
 
 def _levelled(points: Floats, result: GroundResult, up: ArrayLike) -> Floats:
