@@ -28,7 +28,13 @@ KERNELS = Extension(
     depends=files(f"{NAME}/kernels/c/*.h"),
     # These free the vectoriser and, unlike -ffast-math, keep NaN. Without fused multiply-add,
     # every processor and the NumPy twins round alike.
-    extra_compile_args=["-O3", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"],
+    extra_compile_args=[
+        "-O3",
+        "-fno-math-errno",
+        "-fno-trapping-math",
+        "-ffp-contract=off",
+        "-fvisibility=hidden",
+    ],
     optional=True,  # With no compiler, the NumPy twins take over.
 )
 
@@ -60,8 +66,9 @@ setup(
     },
     entry_points={
         "console_scripts": [
-            f"ground_node = {NAME}.ros.ground_node:main",
-            f"player_node = {NAME}.ros.player_node:main",
+            f"ground_node = {NAME}.cli.nodes:ground_node",
+            f"player_node = {NAME}.cli.nodes:player_node",
+            f"ground_view = {NAME}.cli.nodes:ground_view",
             f"dpcp = {NAME}.cli.main:main",
         ]
     },

@@ -1,6 +1,9 @@
 """The entry point: parse, run one verb, and turn an error into one line."""
 
 import argparse
+import logging
+import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -24,15 +27,23 @@ INTERRUPTED = 130  # The shell's status for SIGINT.
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `dpcp` and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    logging.basicConfig(format="dpcp: %(message)s")
+    # Being terminated cleans up as Ctrl-C does, so that no half-written file stays.
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments = _parser(words[0] if words else None).parse_args(words)
         return int(arguments.run(arguments))
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except (DpcpError, OSError) as error:
         print(f"dpcp: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("dpcp: interrupted", file=sys.stderr)
         return INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, handler)
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:

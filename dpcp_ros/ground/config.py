@@ -6,6 +6,8 @@ from dpcp_ros.errors import ConfigError
 from dpcp_ros.ground.settings import Direction, check_settings, setting
 from dpcp_ros.solver.steps import STEP_RULES
 
+STREET_RANGE = 20.0  # The max_range for which the method's lengths are stated.
+
 
 @dataclass(frozen=True, kw_only=True)
 class GroundConfig:
@@ -22,7 +24,7 @@ class GroundConfig:
         "How far from the surface a ground point may lie.",
         unit="m",
         limits=(0.001, 5.0),
-        advice="Too small: kerbs and rough ground become obstacles. Too large: low obstacles vanish.",
+        advice="Too small: kerbs and rough ground are obstacles. Too large: low obstacles vanish.",
     )
     step_rule: str = setting(
         "geometric",
@@ -61,8 +63,9 @@ class GroundConfig:
         advice="Bounds the time of the rules that converge slowly.",
     )
     tolerance: float = setting(
-        1e-4,
-        "A fit ends when its step falls below this.",
+        3e-4,
+        "A fit ends when an iteration turns the plane by less than this.",
+        unit="radians",
         limits=(0.0, 0.1),
         advice="Too large: the plane jitters. Too small: wasted iterations.",
     )
@@ -95,7 +98,7 @@ class GroundConfig:
         "Farthest points that the plane is fitted to. Farther ones are still labelled.",
         unit="m",
         limits=(0.1, 1000.0),
-        advice="Also the scale of the scene: the grids and bands shrink and grow with it.",
+        advice="Below 20 m it is also the scene's scale: the grids and bands shrink with it.",
     )
 
     def __post_init__(self) -> None:
@@ -104,3 +107,8 @@ class GroundConfig:
             raise ConfigError(
                 f"min_range must be below max_range; got {self.min_range:g} and {self.max_range:g}"
             )
+
+    @property
+    def scale(self) -> float:
+        """The factor on the method's lengths: one in a street, less in a room."""
+        return min(1.0, self.max_range / STREET_RANGE)

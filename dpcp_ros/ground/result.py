@@ -7,6 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dpcp_ros.ground.grid import Cells
+
+__all__ = ["Cells", "GroundResult", "Plane", "Status"]
+
 
 class Plane(NamedTuple):
     """The plane a x + b y + c z + d = 0, in the cloud's frame and in metres.
@@ -32,14 +36,6 @@ class Status(str, Enum):
 
     def __str__(self) -> str:
         return self.value
-
-
-@dataclass(frozen=True, eq=False)
-class Cells:
-    """The terrain cells that have a plane of their own, in the cloud's frame."""
-
-    corners: NDArray[np.float64]
-    """(K, 4, 3): each cell's corners, on its plane and in order around it."""
 
 
 @dataclass(frozen=True, eq=False)

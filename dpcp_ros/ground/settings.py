@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -69,7 +69,7 @@ class Setting:
 def setting(default: _V, help: str, **details: Any) -> _V:
     """Declare a dataclass field as a Setting; `details` are Setting's other attributes."""
     metadata = {"setting": Setting(default, help, **details)}
-    return cast(_V, field(default=default, metadata=metadata))
+    return field(default=default, metadata=metadata)
 
 
 def settings_of(config: Any) -> dict[str, Setting]:

@@ -1,0 +1,102 @@
+"""The segmenter: it runs the method's steps on each scan, and owns the warm start."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dpcp_ros.errors import ConfigError, InputError
+from dpcp_ros.ground.config import GroundConfig
+from dpcp_ros.ground.plane import PlaneSearch
+from dpcp_ros.ground.result import GroundResult, Plane, Status
+from dpcp_ros.ground.terrain import Terrain, TerrainModel
+from dpcp_ros.ground.warm_start import WarmStart
+from dpcp_ros.kernels import BACKEND, BACKENDS
+from dpcp_ros.kernels.types import Floats, Mask, Points
+
+
+class GroundSegmenter:
+    """Finds the ground in the scans of one sensor, in their order. Not for two threads at once.
+
+    `backend` is "c" or "numpy"; both give the same result. `model` is for studying the method.
+    """
+
+    def __init__(
+        self,
+        config: GroundConfig | None = None,
+        *,
+        backend: str = BACKEND,
+        model: TerrainModel | None = None,
+    ) -> None:
+        if backend not in BACKENDS:
+            raise ConfigError(f"backend must be one of {', '.join(BACKENDS)}; got {backend!r}")
+        self._kernels = BACKENDS[backend]
+        self._model = model or TerrainModel()
+        self._warm_start = WarmStart()
+        self._room = np.empty((3, 0), dtype=np.float32)
+        self.config = GroundConfig() if config is None else config
+
+    @property
+    def config(self) -> GroundConfig:
+        """The settings. Assign others to use them from the next scan on."""
+        return self._config
+
+    @config.setter
+    def config(self, config: GroundConfig) -> None:
+        if not isinstance(config, GroundConfig):
+            raise ConfigError(f"config must be a GroundConfig; got {type(config).__name__}")
+        self._config = config
+        self._terrain = Terrain(config, self._model, self._kernels)
+
+    def reset(self) -> None:
+        """Forget the previous scan, so that the next one starts cold."""
+        self._warm_start = WarmStart()
+
+    def segment(
+        self, points: ArrayLike, *, stamp: float | None = None, frame_id: str | None = None
+    ) -> GroundResult:
+        """Find the ground in `points`: (N, 3 or more), with x, y and z in metres first.
+
+        The warm start is dropped when `stamp` (seconds) runs backward or skips, or when `frame_id`
+        changes. A scan with no ground is no error: its result has no plane, and says why.
+        """
+        config, points = self._config, _checked(points)
+        xyz, valid = self._unpack(points)
+        search = PlaneSearch(xyz, config, self._kernels)
+        fit = search.run(self._warm_start.take(config, stamp, frame_id))
+
+        heights, inliers = np.empty(len(points), np.float32), np.empty(len(points), np.bool_)
+        plane = cells = None
+        if fit.status is Status.OK:
+            self._warm_start.keep(fit)
+            plane = Plane(*fit.plane)
+            if config.surface == "terrain":
+                cells = self._terrain.label(xyz, plane, heights, inliers)
+            else:
+                threshold = config.distance_threshold
+                self._kernels.label_plane(points, valid, plane, threshold, heights, inliers)
+        else:
+            heights[:], inliers[:] = np.nan, False
+        return GroundResult(
+            plane, inliers, valid, heights, search.iterations, fit.warm_started, fit.status, cells
+        )
+
+    def _unpack(self, points: Points) -> tuple[Floats, Mask]:
+        # Fresh memory costs more than the copy itself, so the room is kept while it roughly fits.
+        count = len(points)
+        if not count <= self._room.shape[1] <= 4 * count:
+            self._room = np.empty((3, count * 9 // 8), dtype=np.float32)
+        xyz, valid = self._room[:, :count], np.empty(count, dtype=np.bool_)
+        self._kernels.unpack(points, xyz, valid)
+        return xyz, valid
+
+
+def _checked(points: ArrayLike) -> Points:
+    """Return `points` as the kernels take them, with no copy if they are floats already."""
+    try:
+        array = np.asarray(points)
+    except ValueError as error:
+        raise InputError(f"points must be an (N, 3 or more) array: {error}") from error
+    if array.ndim != 2 or array.shape[1] < 3:
+        raise InputError(f"points must have the shape (N, 3 or more); got {array.shape}")
+    if array.dtype.kind not in "fiu":
+        raise InputError(f"points must be real numbers; got the type {array.dtype}")
+    return array if array.dtype in (np.float32, np.float64) else array[:, :3].astype(np.float64)

@@ -1,0 +1,147 @@
+/* The per-point loops. They know nothing of Python, and trust the sizes that module.c checked.
+ *
+ * Each has a twin of the same name in ../twins, which documents it and gives the same bits. A
+ * change to the order of an operation here is a change there too.
+ */
+#ifndef DPCP_KERNELS_H
+#define DPCP_KERNELS_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+/* Compile a function for several x86-64 levels; the loader picks the best that the machine has. */
+#if defined(DPCP_NO_CLONES) || !defined(__x86_64__) || !defined(__GLIBC__) || defined(__clang__)
+#define KERNEL
+#elif __GNUC__ >= 12
+#define KERNEL __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define KERNEL __attribute__((target_clones("avx2", "default")))
+#endif
+
+/* A helper must be inlined to be compiled for its caller's level. */
+#define INLINE static inline __attribute__((always_inline))
+
+enum {
+    BLOCK = 1024, /* Points that go from a vectorised loop to a scalar one on the stack. */
+    GRID = 64,
+    SECTORS = 48,
+    SLOTS = 8,
+    RINGS = 36,
+    BANDS = 4,
+    CELL_COLUMNS = BANDS * SLOTS,
+    COLUMNS = RINGS * CELL_COLUMNS * SECTORS,
+    /* A table by column has an entry for every uint16, so that no index can lie outside it. */
+    TABLE = UINT16_MAX + 1,
+};
+
+/* The caller's array: float32 or float64, with any strides and alignment. */
+typedef struct {
+    const char *first;
+    ptrdiff_t count, row_stride, column_stride;
+    bool is_double;
+} Points;
+
+/* Our own copy: one run of floats for each axis. */
+typedef struct {
+    float *x, *y, *z;
+    ptrdiff_t count;
+} Xyz;
+
+typedef struct {
+    double a, b, c, d;
+} Plane;
+
+typedef struct {
+    const float *steps;
+    ptrdiff_t count;
+    float shrink, tolerance;
+} Descent;
+
+/* Three affine rows that map a point to two coordinates along a plane and a height above it. */
+typedef struct {
+    float along[4], across[4], height[4];
+} Frame;
+
+typedef struct {
+    float middle[TABLE], bottom[TABLE], top[TABLE];
+} Spans;
+
+typedef struct {
+    float ground, ceiling;
+} Surface;
+
+typedef struct {
+    float x[SLOTS][SECTORS], y[SLOTS][SECTORS];
+} Directions;
+
+typedef struct {
+    const float *radii;
+    const Directions *directions;
+} Grid;
+
+typedef struct {
+    float upright, gate, grade, rise, kerb, dip, slope, lever;
+    float threshold, doubling_range, doubling_roughness, foot;
+} Rules;
+
+/* One ring's planes. */
+typedef struct {
+    float x[SECTORS], y[SECTORS], z[SECTORS], slope_x[SECTORS], slope_y[SECTORS], accepted[SECTORS];
+} Cells;
+
+INLINE float apply(const float row[4], float x, float y, float z)
+{
+    return x * row[0] + y * row[1] + z * row[2] + row[3];
+}
+
+INLINE ptrdiff_t block_size(ptrdiff_t first, ptrdiff_t count)
+{
+    return count - first < BLOCK ? count - first : BLOCK;
+}
+
+INLINE void copy_point(Xyz from, ptrdiff_t i, Xyz to, ptrdiff_t j)
+{
+    to.x[j] = from.x[i];
+    to.y[j] = from.y[i];
+    to.z[j] = from.z[i];
+}
+
+INLINE uint32_t bits_of(float value)
+{
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+/* Unlike fminf and fmaxf, these are one instruction. With a NaN they return the second. */
+INLINE float smaller(float a, float b) { return a < b ? a : b; }
+INLINE float larger(float a, float b) { return a > b ? a : b; }
+
+/* points.c */
+void unpack(Points points, Xyz xyz, uint8_t *valid);
+void label_plane(Points points, const uint8_t *valid, Plane plane, double threshold,
+                 float *heights, uint8_t *inliers);
+ptrdiff_t sample(Xyz xyz, double near, double far, uint32_t wanted, Xyz out);
+ptrdiff_t copy_records(const char *records, ptrdiff_t count, ptrdiff_t stride, ptrdiff_t size,
+                       const uint8_t *keep, char *out, ptrdiff_t room);
+
+/* plane.c */
+void project(Xyz xyz, Frame frame, Xyz out);
+ptrdiff_t keep_lowest(Xyz xyz, Frame frame, Xyz out);
+ptrdiff_t fit_plane(Xyz xyz, Plane *plane, float below, float above, Descent descent);
+
+/* columns.c */
+void bin_points(Xyz xyz, Frame frame, uint16_t *columns, float *heights);
+void span_columns(const uint16_t *columns, const float *heights, ptrdiff_t count, float reach,
+                  Spans *spans);
+void label_columns(const uint16_t *columns, ptrdiff_t count, const Surface *surface, float depth,
+                   float *heights, uint8_t *inliers);
+
+/* terrain.c */
+void walk_rings(const Spans *spans, Grid grid, Rules rules, Descent descent, Surface *surface,
+                Cells *cells);
+
+#endif

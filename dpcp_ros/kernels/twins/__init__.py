@@ -1,0 +1,24 @@
+"""The kernels in NumPy: the specification of the C code, its test oracle and its fallback.
+
+Each twin has its C kernel's signature and rounds as it does, so both give the same bits. That is
+why the arithmetic is float32, spelt out in a fixed order, and never a BLAS call.
+"""
+
+from dpcp_ros.kernels.twins.columns import bin_points, label_columns, span_columns
+from dpcp_ros.kernels.twins.plane import fit_plane, keep_lowest, project
+from dpcp_ros.kernels.twins.points import copy_records, label_plane, sample, unpack
+from dpcp_ros.kernels.twins.terrain import walk_rings
+
+__all__ = [
+    "bin_points",
+    "copy_records",
+    "fit_plane",
+    "keep_lowest",
+    "label_columns",
+    "label_plane",
+    "project",
+    "sample",
+    "span_columns",
+    "unpack",
+    "walk_rings",
+]

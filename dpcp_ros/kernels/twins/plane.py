@@ -1,0 +1,83 @@
+"""Twins of c/plane.c: the loops behind the plane under the vehicle."""
+
+import math
+
+import numpy as np
+
+from dpcp_ros.kernels.twins.psgm import LANES, ONE, descend, dot, signed_sum, sum_rows, unit
+from dpcp_ros.kernels.types import Coefficients, Descent, Floats
+
+GRID = 64  # Cells along each side of the grid of lowest points.
+
+
+def apply(row: Floats, xyz: Floats) -> Floats:
+    """Return one affine row (4,) of a frame at each point of `xyz` (3, N)."""
+    return np.asarray(dot(xyz, row[:3]) + row[3])
+
+
+def project(xyz: Floats, frame: Floats, out: Floats) -> None:
+    """Fill `out` (3, N) with `xyz` (3, N) in a `frame` of three affine rows (3, 4)."""
+    for axis, row in zip(out, frame, strict=True):
+        axis[:] = apply(row, xyz)
+
+
+def keep_lowest(xyz: Floats, frame: Floats, out: Floats) -> int:
+    """Copy the lowest point of each cell of a square grid into `out` (3, room); return how many.
+
+    `frame` (3, 4) maps a point to two grid coordinates, which run from -1 to 1, and its height.
+    """
+    along, across, height = (apply(row, xyz) for row in frame)
+    order = np.argsort(height, kind="stable")[: np.count_nonzero(height < np.inf)]
+    row, column = (
+        np.clip((axis[order] + ONE) * np.float32(GRID / 2), 0, GRID - 1).astype(np.int16)
+        for axis in (along, across)
+    )
+    _, first = np.unique(row * GRID + column, return_index=True)
+    chosen = order[first[: out.shape[1]]]
+    out[:, : len(chosen)] = xyz[:, chosen]
+    return len(chosen)
+
+
+def fit_plane(
+    xyz: Floats, start: Coefficients, below: float, above: float, descent: Descent
+) -> tuple[Coefficients, int]:
+    """Fit a plane by PSGM to the points (3, N) from `below` under `start` to `above` over it.
+
+    Return the plane and the iterations; `start` itself if the points do not span anything.
+    """
+    height = apply(np.array(start, dtype=np.float32), xyz)
+    near = (height >= np.float32(-below)) & (height <= np.float32(above))
+    if (count := np.count_nonzero(near)) < 3:
+        return start, 0
+    share = ONE / np.float32(count)
+    points, weights = np.split(_in_lanes(np.vstack([np.where(near, xyz, 0), near])), [3])
+    centre = _sum_lanes(sum_rows(points)) * share
+    centred = points - centre[:, None] * weights
+    radius = np.sqrt(_sum_lanes(sum_rows(dot(centred, centred)[None]))[0, 0] * share)
+    if not 0 < radius < np.inf:
+        return start, 0
+    data = unit(np.concatenate([centred, np.full_like(weights, radius)])) * weights
+
+    x, y, z = centre[:, 0].tolist()
+    a, b, c, d = start
+    lifted = np.array([[a], [b], [c], [(a * x + b * y + c * z + d) / float(radius)]], np.float32)
+    normal, iterations = descend(
+        lambda normal: _sum_lanes(signed_sum(data, normal)) * share, unit(lifted), descent
+    )
+    a, b, c, d = normal[:, 0].tolist()
+    d, length = d * float(radius) - (a * x + b * y + c * z), math.sqrt(a * a + b * b + c * c)
+    if not length > 0:
+        return start, iterations
+    return (a / length, b / length, c / length, d / length), iterations
+
+
+def _in_lanes(values: Floats) -> Floats:
+    """Deal (K, N) into (K, rows, LANES), padded with zeros."""
+    dealt = np.zeros((len(values), math.ceil(values.shape[1] / LANES) * LANES), dtype=np.float32)
+    dealt[:, : values.shape[1]] = values
+    return dealt.reshape(len(values), -1, LANES)
+
+
+def _sum_lanes(values: Floats) -> Floats:
+    """Sum (K, LANES) into (K, 1), in order."""
+    return values.cumsum(axis=1)[:, -1:]
