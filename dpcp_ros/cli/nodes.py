@@ -40,8 +40,10 @@ def _executable(body: Callable[[], None]) -> Callable[[], int]:
 def ground_node() -> None:
     """Run the node `dpcp_ground`."""
     from dpcp_ros.ros.ground_node import GroundNode
+    from dpcp_ros.ros.memory import keep_freed_memory
     from dpcp_ros.ros.running import run_node
 
+    keep_freed_memory()
     run_node(GroundNode)
 
 

@@ -17,10 +17,10 @@ _KEPT_SCANS = 2
 
 
 class CloudInput:
-    """Passes the newest clouds of a topic to `receive`, still serialised."""
+    """Passes the newest clouds of a topic to `receive`."""
 
     def __init__(
-        self, node: Node, topic: str, reliability: str, receive: Callable[[bytes], None]
+        self, node: Node, topic: str, reliability: str, receive: Callable[[PointCloud2], None]
     ) -> None:
         self.name = node.resolve_topic_name(topic)
         self.dropped = 0
@@ -86,22 +86,20 @@ class CloudInput:
 
     def _subscribe(self, reliability: ReliabilityPolicy) -> "Subscription[PointCloud2]":
         qos = QoSProfile(depth=_QUEUE_DEPTH, reliability=reliability)
-        subscription = self._node.create_subscription(
-            PointCloud2, self._topic, self._on_cloud, qos, raw=True
-        )
+        subscription = self._node.create_subscription(PointCloud2, self._topic, self._on_cloud, qos)
         # rclpy would warn that no message will come, just before `follow` sees to it that they do.
         for handler in subscription.event_handlers:
             handler.callback = lambda _: None
         return subscription
 
-    def _on_cloud(self, first: bytes) -> None:
+    def _on_cloud(self, first: PointCloud2) -> None:
         newest = deque([first], _KEPT_SCANS)
         for _ in range(_QUEUE_DEPTH):
-            with self._subscription.handle:
-                taken = self._subscription.handle.take_message(PointCloud2, True)
+            with self._subscription.handle:  # As the executor does; rclpy has no public `take`.
+                taken = self._subscription.handle.take_message(PointCloud2, False)
             if taken is None:
                 break
             self.dropped += len(newest) == _KEPT_SCANS
             newest.append(taken[0])
-        for serialised in newest:
-            self._receive(serialised)
+        for message in newest:
+            self._receive(message)

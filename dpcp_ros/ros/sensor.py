@@ -5,7 +5,6 @@ import traceback
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointCloud2
 
 from dpcp_ros.errors import DpcpError
@@ -47,10 +46,10 @@ class Sensor:
             self._warn(f"no cloud arrives: {self.input.why_silent()}")
         return self._health.report()
 
-    def _on_cloud(self, serialised: bytes) -> None:
+    def _on_cloud(self, message: PointCloud2) -> None:
         started = time.perf_counter()
         try:
-            result = self._segment(deserialize_message(serialised, PointCloud2))
+            result = self._segment(message)
         except DpcpError as error:
             self._refuse(str(error))
         except Exception as error:  # Whatever one cloud does, the next one may be fine.

@@ -205,6 +205,9 @@ class Lidar:
         self._publisher.publish(message)
         return self.stamp
 
+    def send_bytes(self, serialised):
+        self._publisher.publish(serialised)
+
     def of(self, stamp):
         """Return the outputs of one scan, or None while any is missing."""
         found = {

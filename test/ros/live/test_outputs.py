@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker
 
@@ -13,11 +14,11 @@ from dpcp_ros.io.cloud import decode_cloud
 from dpcp_ros.io.node_settings import NodeParameters
 from dpcp_ros.io.simulation import Block, Label, rotation
 from dpcp_ros.io.sources import open_source
-from dpcp_ros.ros.messages import make_header
+from dpcp_ros.ros.messages import cloud_message, make_header
 from dpcp_ros.ros.outputs import Outputs
 from test import scenes
 from test.layouts import LAYOUTS, MALFORMED, altered, build, yard
-from test.ros.live.harness import cloud_of, records_of, stamp_of
+from test.ros.live.harness import YARD, cloud_of, records_of, stamp_of
 
 STREET, IS_GROUND = scenes.scan([*scenes.ramp(20, 0.1), *scenes.car(8, 2)], "32 beams")
 
@@ -192,6 +193,19 @@ def test_a_malformed_cloud_is_named_in_the_log_and_the_next_is_handled(lidar, na
     assert stamp not in map(stamp_of, lidar.received["outliers"])
     lidar.probe.wait_for_log(cause)
     assert "Traceback" not in lidar.probe.log
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        pytest.param(lambda raw: raw[:1000], id="cut in the data"),
+        pytest.param(lambda raw: raw[:14], id="cut in the header"),
+        pytest.param(lambda raw: raw.replace(b"frame", b"\xff" * 5, 1), id="no UTF-8"),
+    ],
+)
+def test_the_node_outlives_a_message_that_was_serialised_wrongly(lidar, damage):
+    lidar.send_bytes(damage(serialize_message(cloud_message(make_header(1, "frame"), YARD))))
+    assert lidar.segment().plane
 
 
 def test_a_late_subscriber_gets_no_stale_cloud(lidar):
