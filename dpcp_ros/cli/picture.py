@@ -73,7 +73,7 @@ def _save(pixels: NDArray[np.uint8], result: GroundResult, path: Path | str) -> 
     }
     figure.legend(
         handles=[Patch(color=colour, label=label) for label, colour in key.items()],
-        loc="lower left",
+        loc="upper left",
         fontsize=16,
         labelcolor="0.85",
         facecolor=tuple(_BACKGROUND),
@@ -88,15 +88,17 @@ def _levelled(points: Floats, result: GroundResult, up: ArrayLike) -> Floats:
     """Return the points as (ahead, left, above the plane), in units of the scene's radius."""
     normal = _unit(result.plane[:3] if result.plane else up)
     flat = points - np.outer(points @ normal, normal)
-    ranges = np.linalg.norm(flat, axis=1)
-    radius = np.percentile(ranges, _RADIUS_PERCENTILE) or 1.0
-    ahead = (flat / np.maximum(ranges, 1e-9)[:, None]).mean(axis=0)
-    if np.linalg.norm(ahead) < _ONE_SIDED:
+    ahead = (flat / np.maximum(np.linalg.norm(flat, axis=1), 1e-9)[:, None]).mean(axis=0)
+    is_one_sided = np.linalg.norm(ahead) >= _ONE_SIDED
+    if not is_one_sided:
         ahead = np.eye(3)[0 if abs(normal[0]) < 0.9 else 2]
     left = _unit(np.cross(normal, ahead))
     scene: Floats = points @ np.column_stack([np.cross(left, normal), left, normal])
     scene[:, 2] += result.plane.d if result.plane else 0.0
-    return scene / radius
+    if is_one_sided:  # The middle of the picture is then not the sensor, but what it sees.
+        scene[:, :2] -= np.median(scene[:, :2], axis=0)
+    radius = float(np.percentile(np.hypot(scene[:, 0], scene[:, 1]), _RADIUS_PERCENTILE))
+    return scene / (radius or 1.0)
 
 
 def _colours(heights: NDArray[Any], is_ground: NDArray[np.bool_]) -> Floats:
