@@ -66,6 +66,13 @@ def parameters_from(arguments: argparse.Namespace) -> NodeParameters:
     return parameters
 
 
+def positive(text: str) -> int:
+    """Parse an option that is a count."""
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1; got {text!r}")
+    return int(text)
+
+
 def _add_setting(parser: Any, name: str, setting: Setting) -> None:
     default = setting.default
     form: dict[str, Any]

@@ -1,18 +1,27 @@
 """The progress bar of long runs."""
 
 import sys
-from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Iterable, Iterator, Sized
+from typing import NoReturn, TypeVar
 
 from tqdm import tqdm
 
 _Item = TypeVar("_Item")
 
 
+def progress_bar(description: str, *, total: int | None, unit: str = "scan") -> "tqdm[NoReturn]":
+    """Return a bar on stderr, hidden unless that is a terminal. Once closed it leaves no trace."""
+    hidden = not sys.stderr.isatty()
+    return tqdm(desc=description, total=total, leave=False, unit=unit, disable=hidden)
+
+
 def progress(
     items: Iterable[_Item], description: str = "", *, total: int | None = None, unit: str = "scan"
 ) -> Iterator[_Item]:
-    """Yield `items`, with a bar on stderr if that is a terminal. The bar leaves no trace."""
-    hidden = not sys.stderr.isatty()
-    with tqdm(items, description, total, leave=False, unit=unit, disable=hidden) as bar:
-        yield from bar
+    """Yield `items`, with a progress bar."""
+    if total is None and isinstance(items, Sized):
+        total = len(items)
+    with progress_bar(description, total=total, unit=unit) as bar:
+        for item in items:
+            yield item
+            bar.update()

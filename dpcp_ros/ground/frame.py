@@ -2,13 +2,11 @@
 
 import math
 
-import numpy as np
-
-from dpcp_ros.kernels.types import Coefficients, Floats
+from dpcp_ros.kernels.types import Coefficients, Frame
 
 
-def frame_of(plane: Coefficients, unit: float) -> Floats:
-    """Return affine rows (3, 4) that map a point to (along, across, height).
+def frame_of(plane: Coefficients, unit: float) -> Frame:
+    """Return the affine rows that map a point to (along, across, height).
 
     `along` follows x as far as the plane allows. It and `across` count in `unit` metres from the
     foot of the cloud's origin; the height is in metres.
@@ -17,5 +15,4 @@ def frame_of(plane: Coefficients, unit: float) -> Floats:
     x, y, z = (1 - a * a, -a * b, -a * c) if abs(a) < 0.9 else (-c * a, -c * b, 1 - c * c)
     length = math.hypot(x, y, z) * unit
     x, y, z = x / length, y / length, z / length
-    across = (b * z - c * y, c * x - a * z, a * y - b * x, 0.0)
-    return np.array([(x, y, z, 0.0), across, plane], dtype=np.float32)
+    return (x, y, z, 0.0), (b * z - c * y, c * x - a * z, a * y - b * x, 0.0), plane

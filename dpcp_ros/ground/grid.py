@@ -38,7 +38,7 @@ class Cells:
         along, across = radii * np.cos(azimuths), radii * np.sin(azimuths)
         x, y, z, slope_x, slope_y, _ = self._table[ring, :, sector].T[..., None]
         heights = z + slope_x * (along - x) + slope_y * (across - y)
-        frame = frame_of(self._plane, 1.0)
+        frame = np.array(frame_of(self._plane, 1.0))
         local = np.stack([along, across, heights], axis=-1) - frame[:, 3]
         return np.asarray(np.einsum("kci,ij->kcj", local, frame[:, :3]), dtype=np.float64)
 

@@ -24,7 +24,6 @@ class Band(NamedTuple):
     above: float
 
 
-SAMPLE_SIZE = 4096
 # A fit's step is step_size times half its band's width, which is how far the plane may have to go.
 WIDEST_STEP = 2.0
 
@@ -75,15 +74,13 @@ class Candidate(NamedTuple):
 
 
 class PlaneSearch:
-    """The search for the plane in one scan."""
+    """The search for the plane in the sample (3, N) of one scan."""
 
-    def __init__(self, xyz: Floats, config: GroundConfig, kernels: Kernels) -> None:
+    def __init__(self, sample: Floats, config: GroundConfig, kernels: Kernels) -> None:
         self.iterations = 0
         self._config = config
         self._kernels = kernels
-        room = np.empty((3, SAMPLE_SIZE * 5 // 4), dtype=np.float32)
-        taken = kernels.sample(xyz, config.min_range, config.max_range, SAMPLE_SIZE, room)
-        self._sample = room[:, :taken]
+        self._sample = sample
 
     def run(self, previous: Fit | None) -> Fit:
         """Start from the previous scan's plane, and cold if there is none or it leads nowhere."""
@@ -126,7 +123,7 @@ class PlaneSearch:
         yield plane
 
         for a, b, c in _directions_around(level):
-            heights = self._project(self._lowest((a, b, c, 0.0)), (a, b, c, 0.0))[2]
+            heights = np.einsum("i,in->n", (a, b, c), self._lowest((a, b, c, 0.0)))
             plane = (a, b, c, -float(np.sort(heights)[int(GUESS_QUANTILE * len(heights))]))
             for band in FROM_GUESS:
                 plane = self._fit(self._lowest(plane), plane, band)
@@ -139,9 +136,9 @@ class PlaneSearch:
             before, plane = plane, self._fit(lowest, plane, SETTLE)
             if math.dist(before[:3], plane[:3]) < SETTLED:
                 break
-        heights, near = self._project(lowest, plane)[2], SUPPORT_BAND * self._config.scale
-        on, under = np.count_nonzero(abs(heights) <= near), np.count_nonzero(heights < -2 * near)
-        return Candidate(plane, int(on), int(under), len(heights))
+        near = SUPPORT_BAND * self._config.scale
+        on, _, under = self._kernels.count_layers(lowest, plane, near, 2 * near)
+        return Candidate(plane, on, under, lowest.shape[1])
 
     def _finish(self, candidate: Candidate) -> Fit:
         if candidate.on < LEAST_SHARE * candidate.total:
@@ -149,7 +146,7 @@ class PlaneSearch:
         plane = candidate.plane
         for band in POLISH:
             plane = self._fit(self._sample, plane, band)
-        status = judge(plane, self._project(self._sample, plane), self._config)
+        status = judge(plane, self._sample, self._config, self._kernels)
         needed_support = min(CLEAR_SUPPORT, KEPT_SUPPORT * candidate.support)
         return Fit(status, plane, needed_support=needed_support)
 
@@ -168,11 +165,6 @@ class PlaneSearch:
         frame = frame_of(plane, self._config.max_range)
         return room[:, : self._kernels.keep_lowest(self._sample, frame, room)]
 
-    def _project(self, xyz: Floats, plane: Coefficients) -> Floats:
-        projected = np.empty_like(xyz)
-        self._kernels.project(xyz, frame_of(plane, 1.0), projected)
-        return projected
-
 
 def _spectral(xyz: Floats) -> Coefficients:
     """Return the least-squares plane of `xyz` (3, N)."""
@@ -185,7 +177,7 @@ def _spectral(xyz: Floats) -> Coefficients:
 
 def _directions_around(level: Coefficients) -> Iterator[list[float]]:
     """Yield the normal of `level`, then unit vectors on a cone around it."""
-    along, across, up = frame_of(level, 1.0)[:, :3].astype(np.float64)
+    along, across, up = np.array(frame_of(level, 1.0))[:, :3]
     yield up.tolist()
     for turn in np.linspace(0, 2 * math.pi, GUESSES, endpoint=False):
         sideways = math.cos(turn) * along + math.sin(turn) * across

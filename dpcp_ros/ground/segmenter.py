@@ -7,31 +7,32 @@ from dpcp_ros.errors import ConfigError, InputError
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.plane import PlaneSearch
 from dpcp_ros.ground.result import GroundResult, Plane, Status
+from dpcp_ros.ground.sample import draw_sample
 from dpcp_ros.ground.terrain import Terrain, TerrainModel
 from dpcp_ros.ground.warm_start import WarmStart
 from dpcp_ros.kernels import BACKEND, BACKENDS
-from dpcp_ros.kernels.types import Floats, Mask, Points
+from dpcp_ros.kernels.types import Kernels, Points
 
 
 class GroundSegmenter:
     """Finds the ground in the scans of one sensor, in their order. Not for two threads at once.
 
-    `backend` is "c" or "numpy"; both give the same result. `model` is for studying the method.
+    `backend` is "c" or "numpy"; both give the same result. Other kernels, and another `model`, are
+    for studying the method.
     """
 
     def __init__(
         self,
         config: GroundConfig | None = None,
         *,
-        backend: str = BACKEND,
+        backend: str | Kernels = BACKEND,
         model: TerrainModel | None = None,
     ) -> None:
-        if backend not in BACKENDS:
+        if isinstance(backend, str) and backend not in BACKENDS:
             raise ConfigError(f"backend must be one of {', '.join(BACKENDS)}; got {backend!r}")
-        self._kernels = BACKENDS[backend]
+        self._kernels = BACKENDS[backend] if isinstance(backend, str) else backend
         self._model = model or TerrainModel()
         self._warm_start = WarmStart()
-        self._room = np.empty((3, 0), dtype=np.float32)
         self.config = GroundConfig() if config is None else config
 
     @property
@@ -59,8 +60,8 @@ class GroundSegmenter:
         changes. A scan with no ground is no error: its result has no plane, and says why.
         """
         config, points = self._config, _checked(points)
-        xyz, valid = self._unpack(points)
-        search = PlaneSearch(xyz, config, self._kernels)
+        sample, valid = draw_sample(points, config, self._kernels)
+        search = PlaneSearch(sample, config, self._kernels)
         fit = search.run(self._warm_start.take(config, stamp, frame_id))
 
         heights, inliers = np.empty(len(points), np.float32), np.empty(len(points), np.bool_)
@@ -69,24 +70,16 @@ class GroundSegmenter:
             self._warm_start.keep(fit)
             plane = Plane(*fit.plane)
             if config.surface == "terrain":
-                cells = self._terrain.label(xyz, plane, heights, inliers)
+                cells = self._terrain.label(points, plane, heights, inliers)
             else:
-                threshold = config.distance_threshold
-                self._kernels.label_plane(points, valid, plane, threshold, heights, inliers)
+                self._kernels.label_plane(
+                    points, plane, config.distance_threshold, heights, inliers
+                )
         else:
             heights[:], inliers[:] = np.nan, False
         return GroundResult(
             plane, inliers, valid, heights, search.iterations, fit.warm_started, fit.status, cells
         )
-
-    def _unpack(self, points: Points) -> tuple[Floats, Mask]:
-        # Fresh memory costs more than the copy itself, so the room is kept while it roughly fits.
-        count = len(points)
-        if not count <= self._room.shape[1] <= 4 * count:
-            self._room = np.empty((3, count * 9 // 8), dtype=np.float32)
-        xyz, valid = self._room[:, :count], np.empty(count, dtype=np.bool_)
-        self._kernels.unpack(points, xyz, valid)
-        return xyz, valid
 
 
 def _checked(points: ArrayLike) -> Points:

@@ -9,6 +9,7 @@ from dpcp_ros.ground.descent import descent_of
 from dpcp_ros.ground.frame import frame_of
 from dpcp_ros.ground.grid import Cells, grid_of
 from dpcp_ros.kernels.types import (
+    COLUMNS,
     RINGS,
     SECTORS,
     TABLE,
@@ -16,7 +17,9 @@ from dpcp_ros.kernels.types import (
     Floats,
     Kernels,
     Mask,
+    Points,
     Rules,
+    Spans,
 )
 
 # A cell starts near its answer, so it runs through the step rule at twice the pace, and briefly.
@@ -79,15 +82,16 @@ class Terrain:
         self._rules = model.rules(config)
         descent = descent_of(config, 1.0)
         self._descent = descent._replace(steps=descent.steps[CELL_STEPS].copy())
-        self._spans = np.empty((3, TABLE), dtype=np.float32)
+        self._spans = Spans(np.empty(TABLE, np.float32), np.empty((TABLE, 2), np.float32))
         self._surface = np.zeros((TABLE, 2), dtype=np.float32)
+        self._surface[COLUMNS, 1] = -np.inf  # What lies in no column is never ground.
 
-    def label(self, xyz: Floats, plane: Coefficients, heights: Floats, inliers: Mask) -> Cells:
-        """Fill `heights` and `inliers` (N,) for `xyz` (3, N), walking outward from `plane`."""
+    def label(self, points: Points, plane: Coefficients, heights: Floats, inliers: Mask) -> Cells:
+        """Fill `heights` and `inliers` (N,) for `points`, walking outward from `plane`."""
         kernels, spans, surface = self._kernels, self._spans, self._surface
         columns = np.empty(len(heights), dtype=np.uint16)
         cells = np.zeros((RINGS, 6, SECTORS), dtype=np.float32)
-        kernels.bin_points(xyz, frame_of(plane, self._half_range), columns, heights)
+        kernels.bin_points(points, frame_of(plane, self._half_range), columns, heights)
         kernels.span_columns(columns, heights, self._reach, spans)
         kernels.walk_rings(spans, self._grid, self._rules, self._descent, surface, cells)
         kernels.label_columns(columns, surface, self._depth, heights, inliers)

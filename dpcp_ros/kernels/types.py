@@ -14,6 +14,11 @@ COLUMNS = RINGS * CELL_COLUMNS * SECTORS
 TABLE = 2**16
 """A table by column has an entry for every uint16, so that no index can lie outside it."""
 
+UNRANKED = 2**16 - 1
+"""The rank of a point that is no candidate for the sample."""
+MOST_WEDGES = 384
+"""Into which `measure_spread` can cut a turn."""
+
 if TYPE_CHECKING:
     Points = NDArray[np.floating[Any]]
     """(N, 3 or more), float32 or float64, with any strides and alignment."""
@@ -22,9 +27,11 @@ else:
 Floats = NDArray[np.float32]
 Mask = NDArray[np.bool_]
 Bytes = NDArray[np.uint8]
-Columns = NDArray[np.uint16]
+Shorts = NDArray[np.uint16]
 Coefficients = tuple[float, float, float, float]
 """(a, b, c, d) of a plane, with (a, b, c) of unit length."""
+Frame = tuple[Coefficients, Coefficients, Coefficients]
+"""Affine rows that map a point to two coordinates along a plane and a height above it."""
 
 
 class Descent(NamedTuple):
@@ -36,6 +43,15 @@ class Descent(NamedTuple):
     """Zero to follow `steps`; else the factor by which a line search shrinks its step."""
     tolerance: float
     """A fit ends once an iteration would move the unit vector by less than this."""
+
+
+class Spans(NamedTuple):
+    """The heights in each column; the middle and the bottom are infinity in an empty one."""
+
+    middles: Floats
+    """(TABLE,): the height nearest to zero."""
+    extents: Floats
+    """(TABLE, 2): the bottom and minus the top, so that one minimum widens both."""
 
 
 class Grid(NamedTuple):
@@ -80,42 +96,43 @@ class Rules(NamedTuple):
 class Kernels(Protocol):
     """A back end. The twins say what each kernel does."""
 
-    def unpack(self, points: Points, xyz: Floats, valid: Mask, /) -> None: ...
+    def rank_points(
+        self, points: Points, near: float, far: float, valid: Mask, ranks: Shorts, /
+    ) -> int: ...
+
+    def sample(self, points: Points, ranks: Shorts, cut: int, out: Floats, /) -> int: ...
 
     def label_plane(
-        self,
-        points: Points,
-        valid: Mask,
-        plane: Coefficients,
-        threshold: float,
-        heights: Floats,
-        inliers: Mask,
-        /,
+        self, points: Points, plane: Coefficients, within: float, heights: Floats, inliers: Mask, /
     ) -> None: ...
-
-    def sample(self, xyz: Floats, near: float, far: float, wanted: int, out: Floats, /) -> int: ...
 
     def copy_records(self, records: Bytes, keep: Mask, out: Bytes, /) -> None: ...
 
-    def project(self, xyz: Floats, frame: Floats, out: Floats, /) -> None: ...
-
-    def keep_lowest(self, xyz: Floats, frame: Floats, out: Floats, /) -> int: ...
+    def keep_lowest(self, xyz: Floats, frame: Frame, out: Floats, /) -> int: ...
 
     def fit_plane(
         self, xyz: Floats, start: Coefficients, below: float, above: float, descent: Descent, /
     ) -> tuple[Coefficients, int]: ...
 
+    def count_layers(
+        self, xyz: Floats, plane: Coefficients, inner: float, outer: float, /
+    ) -> tuple[int, int, int]: ...
+
+    def measure_spread(
+        self, xyz: Floats, frame: Frame, band: float, step: float, quarter: int, /
+    ) -> tuple[float, float]: ...
+
     def bin_points(
-        self, xyz: Floats, frame: Floats, columns: Columns, heights: Floats, /
+        self, points: Points, frame: Frame, columns: Shorts, heights: Floats, /
     ) -> None: ...
 
     def span_columns(
-        self, columns: Columns, heights: Floats, reach: float, spans: Floats, /
+        self, columns: Shorts, heights: Floats, reach: float, spans: Spans, /
     ) -> None: ...
 
     def walk_rings(
         self,
-        spans: Floats,
+        spans: Spans,
         grid: Grid,
         rules: Rules,
         descent: Descent,
@@ -125,5 +142,5 @@ class Kernels(Protocol):
     ) -> None: ...
 
     def label_columns(
-        self, columns: Columns, surface: Floats, depth: float, heights: Floats, inliers: Mask, /
+        self, columns: Shorts, surface: Floats, depth: float, heights: Floats, inliers: Mask, /
     ) -> None: ...

@@ -51,7 +51,7 @@ class Block:
         slope_x, slope_y = self.slope
         starts = (origin[0], origin[1], origin[2] - slope_x * origin[0] - slope_y * origin[1])
         headings = (rays[0], rays[1], rays[2] - slope_x * rays[0] - slope_y * rays[1])
-        enter = np.zeros_like(rays[0])
+        enter: NDArray[np.float32] = np.zeros_like(rays[0])
         leave = np.full_like(enter, np.inf)
         for span, start, heading in zip((self.x, self.y, self.z), starts, headings, strict=True):
             with np.errstate(divide="ignore", invalid="ignore"):

@@ -1,57 +1,75 @@
 /* The terrain's loops over every point: into upright columns, and back out as labels. */
-#include "kernels.h"
+#include "layout.h"
 
-INLINE int below(int index, int end) { return index < end ? index : end - 1; }
+/* Successive points share a column, and each would wait for the last one's store. This visits
+ * 0 <= i < count as four runs side by side. */
+#define INTERLEAVED(i, count, body)                                                                \
+    do {                                                                                           \
+        ptrdiff_t run = (count) / 4;                                                               \
+        for (ptrdiff_t start = 0; start < run; start++)                                            \
+            for (ptrdiff_t lap = 0, i = start; lap < 4; lap++, i += run)                           \
+                body;                                                                              \
+        for (ptrdiff_t i = 4 * run; i < (count); i++)                                              \
+            body;                                                                                  \
+    } while (0)
 
-INLINE uint16_t column_of(float u, float v)
+INLINE int column_of(float u, float v)
 {
-    enum { QUARTER = SECTORS * SLOTS / 4 };
     float range = sqrtf(u * u + v * v);
-    bool is_placed = range < INFINITY;
-    float turn = (fabsf(v) - fabsf(u)) / range;
-    int band = (int)(is_placed ? range / (range + 1) * (RINGS * BANDS) : 0);
-    int slot = (int)(smaller(larger(turn, -1), 1) * (QUARTER / 2) + QUARTER / 2);
-    slot = below(slot, QUARTER);
-    slot = u < 0 ? 2 * QUARTER - 1 - slot : slot;
-    slot = v < 0 ? 4 * QUARTER - 1 - slot : slot;
-    int row = below(band, RINGS * BANDS) * SLOTS + (slot & (SLOTS - 1));
-    return is_placed ? row * SECTORS + (int)((unsigned)slot / SLOTS) : COLUMNS;
+    int band = (int)smaller(range / (range + 1) * (RINGS * BANDS), RINGS * BANDS - 1);
+    unsigned slot = slot_of(u, v, range, SECTORS * SLOTS / 4);
+    return range < INFINITY ? (band * SLOTS + slot % SLOTS) * SECTORS + slot / SLOTS : COLUMNS;
 }
 
-KERNEL void bin_points(Xyz xyz, Frame frame, uint16_t *restrict columns, float *restrict heights)
+INLINE void bin_rows(Points points, Frame frame, uint16_t *restrict columns, float *restrict heights)
 {
-    for (ptrdiff_t i = 0; i < xyz.count; i++) {
-        float x = xyz.x[i], y = xyz.y[i], z = xyz.z[i];
+    for (ptrdiff_t i = 0; i < points.count; i++) {
+        Point point = point_at(points, i);
+        float x = point.valid ? (float)point.x : NAN, y = (float)point.y, z = (float)point.z;
         columns[i] = column_of(apply(frame.along, x, y, z), apply(frame.across, x, y, z));
         heights[i] = apply(frame.height, x, y, z);
     }
 }
 
-/* With its sign rotated to the end, a float orders as an integer by its distance from zero. */
-INLINE uint32_t sign_last(uint32_t bits) { return bits << 1 | bits >> 31; }
-INLINE uint32_t sign_first(uint32_t bits) { return bits >> 1 | bits << 31; }
+KERNEL void bin_points(Points points, Frame frame, uint16_t *columns, float *heights)
+{
+    FOR_LAYOUT(points, bin_rows, frame, columns, heights);
+}
+
+typedef uint32_t __attribute__((may_alias)) Key;
+
+INLINE Key key_of(float height) { return bits_of(height) << 1 | bits_of(height) >> 31; }
+INLINE void lower_key(Key *held, Key key) { *held = key < *held ? key : *held; }
+
+INLINE void widen(Extent *restrict held, const Extent *restrict by)
+{
+    *held = (Extent){smaller(held->bottom, by->bottom), smaller(held->minus_top, by->minus_top)};
+}
 
 KERNEL void span_columns(const uint16_t *restrict columns, const float *restrict heights,
-                         ptrdiff_t count, float reach, Spans *restrict spans)
+                         ptrdiff_t count, float reach, float *middles, Extent *restrict extents)
 {
-    typedef uint32_t __attribute__((may_alias)) Key;
-    Key *keys = (Key *)spans->middle;
+    Key *keys = (Key *)middles;
     for (int column = 0; column < TABLE; column++)
-        keys[column] = sign_last(bits_of(INFINITY));
-    for (ptrdiff_t i = 0; i < count; i++) {
-        uint32_t key = sign_last(bits_of(heights[i])), held = keys[columns[i]];
-        keys[columns[i]] = key < held ? key : held;
-    }
+        keys[column] = key_of(INFINITY);
+    INTERLEAVED(i, count, lower_key(&keys[columns[i]], key_of(heights[i])));
     for (int column = 0; column < TABLE; column++) {
-        keys[column] = sign_first(keys[column]);
-        spans->bottom[column] = spans->top[column] = spans->middle[column];
+        keys[column] = keys[column] >> 1 | keys[column] << 31;
+        extents[column] = (Extent){middles[column], -middles[column]};
     }
-    for (ptrdiff_t i = 0; i < count; i++) {
-        size_t column = columns[i];
-        if (fabsf(heights[i] - spans->middle[column]) <= reach) {
-            spans->bottom[column] = smaller(spans->bottom[column], heights[i]);
-            spans->top[column] = larger(spans->top[column], heights[i]);
+
+    for (ptrdiff_t first = 0; first < count; first += BLOCK) {
+        ptrdiff_t size = block_size(first, count);
+        float middle[BLOCK];
+        Extent own[BLOCK];
+        for (ptrdiff_t i = 0; i < size; i++)
+            middle[i] = middles[columns[first + i]];
+        for (ptrdiff_t i = 0; i < size; i++) {
+            float height = heights[first + i];
+            height = fabsf(height - middle[i]) <= reach ? height : middle[i];
+            own[i] = (Extent){height, -height};
         }
+        INTERLEAVED(i, size, widen(&extents[columns[first + i]], &own[i]));
     }
 }
 

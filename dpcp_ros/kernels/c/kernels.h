@@ -27,6 +27,7 @@
 enum {
     BLOCK = 1024, /* Points that go from a vectorised loop to a scalar one on the stack. */
     GRID = 64,
+    MOST_WEDGES = 384,
     SECTORS = 48,
     SLOTS = 8,
     RINGS = 36,
@@ -44,7 +45,7 @@ typedef struct {
     bool is_double;
 } Points;
 
-/* Our own copy: one run of floats for each axis. */
+/* A sample: one run of floats for each axis. */
 typedef struct {
     float *x, *y, *z;
     ptrdiff_t count;
@@ -66,8 +67,16 @@ typedef struct {
 } Frame;
 
 typedef struct {
-    float middle[TABLE], bottom[TABLE], top[TABLE];
-} Spans;
+    int on, around, under;
+} Layers;
+
+typedef struct {
+    double width, depth;
+} Spread;
+
+typedef struct {
+    float bottom, minus_top;
+} Extent;
 
 typedef struct {
     float ground, ceiling;
@@ -102,13 +111,6 @@ INLINE ptrdiff_t block_size(ptrdiff_t first, ptrdiff_t count)
     return count - first < BLOCK ? count - first : BLOCK;
 }
 
-INLINE void copy_point(Xyz from, ptrdiff_t i, Xyz to, ptrdiff_t j)
-{
-    to.x[j] = from.x[i];
-    to.y[j] = from.y[i];
-    to.z[j] = from.z[i];
-}
-
 INLINE uint32_t bits_of(float value)
 {
     uint32_t bits;
@@ -116,32 +118,50 @@ INLINE uint32_t bits_of(float value)
     return bits;
 }
 
+/* `value` if `keep` is 1, and zero if it is 0. Compilers turn a choice here into a branch. */
+INLINE float masked(float value, int keep)
+{
+    uint32_t bits = bits_of(value) & -(uint32_t)keep;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
 /* Unlike fminf and fmaxf, these are one instruction. With a NaN they return the second. */
 INLINE float smaller(float a, float b) { return a < b ? a : b; }
 INLINE float larger(float a, float b) { return a > b ? a : b; }
 
+INLINE int slot_of(float u, float v, float range, int quarter)
+{
+    float turn = smaller(larger((fabsf(v) - fabsf(u)) / range, -1), 1), half = quarter / 2.0f;
+    int slot = (int)smaller(turn * half + half, quarter - 1);
+    slot = u < 0 ? 2 * quarter - 1 - slot : slot;
+    return v < 0 ? 4 * quarter - 1 - slot : slot;
+}
+
 /* points.c */
-void unpack(Points points, Xyz xyz, uint8_t *valid);
-void label_plane(Points points, const uint8_t *valid, Plane plane, double threshold,
-                 float *heights, uint8_t *inliers);
-ptrdiff_t sample(Xyz xyz, double near, double far, uint32_t wanted, Xyz out);
+ptrdiff_t rank_points(Points points, double near, double far, uint8_t *valid, uint16_t *ranks);
+ptrdiff_t sample(Points points, const uint16_t *ranks, uint16_t cut, Xyz out);
+void label_plane(Points points, Plane plane, double threshold, float *heights, uint8_t *inliers);
 ptrdiff_t copy_records(const char *records, ptrdiff_t count, ptrdiff_t stride, ptrdiff_t size,
                        const uint8_t *keep, char *out, ptrdiff_t room);
 
 /* plane.c */
-void project(Xyz xyz, Frame frame, Xyz out);
 ptrdiff_t keep_lowest(Xyz xyz, Frame frame, Xyz out);
 ptrdiff_t fit_plane(Xyz xyz, Plane *plane, float below, float above, Descent descent);
 
+/* shape.c */
+Layers count_layers(Xyz xyz, Plane plane, float inner, float outer);
+Spread measure_spread(Xyz xyz, Frame frame, float band, float step, int quarter);
+
 /* columns.c */
-void bin_points(Xyz xyz, Frame frame, uint16_t *columns, float *heights);
+void bin_points(Points points, Frame frame, uint16_t *columns, float *heights);
 void span_columns(const uint16_t *columns, const float *heights, ptrdiff_t count, float reach,
-                  Spans *spans);
+                  float *middles, Extent *extents);
 void label_columns(const uint16_t *columns, ptrdiff_t count, const Surface *surface, float depth,
                    float *heights, uint8_t *inliers);
 
 /* terrain.c */
-void walk_rings(const Spans *spans, Grid grid, Rules rules, Descent descent, Surface *surface,
-                Cells *cells);
+void walk_rings(const float *middles, const Extent *extents, Grid grid, Rules rules,
+                Descent descent, Surface *surface, Cells *cells);
 
 #endif

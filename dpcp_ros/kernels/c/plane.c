@@ -3,15 +3,6 @@
 
 #include "psgm.h"
 
-KERNEL void project(Xyz xyz, Frame frame, Xyz out)
-{
-    const float *rows[] = {frame.along, frame.across, frame.height};
-    float *axes[] = {out.x, out.y, out.z};
-    for (int axis = 0; axis < 3; axis++)
-        for (ptrdiff_t i = 0; i < xyz.count; i++)
-            axes[axis][i] = apply(rows[axis], xyz.x[i], xyz.y[i], xyz.z[i]);
-}
-
 INLINE int grid_index(float coordinate)
 {
     return (int)smaller(larger((coordinate + 1) * (GRID / 2), 0), GRID - 1);
@@ -43,8 +34,10 @@ KERNEL ptrdiff_t keep_lowest(Xyz xyz, Frame frame, Xyz out)
         kept += key != INT64_MAX;
     }
     kept = kept < out.count ? kept : out.count;
-    for (ptrdiff_t i = 0; i < kept; i++)
-        copy_point(xyz, lowest[i] & INT32_MAX, out, i);
+    for (ptrdiff_t i = 0; i < kept; i++) {
+        ptrdiff_t from = lowest[i] & INT32_MAX;
+        out.x[i] = xyz.x[from], out.y[i] = xyz.y[from], out.z[i] = xyz.z[from];
+    }
     return kept;
 }
 

@@ -1,108 +1,79 @@
-/* Reading, sampling, labelling and splitting a cloud as the caller gave it. */
-#include "kernels.h"
+/* Sampling, labelling and splitting a cloud as the caller gave it. */
+#include "layout.h"
 
-#define LIMIT 1e9f
+enum { UNRANKED = UINT16_MAX };
 
-/* Call `loop` with the usual layouts as constants, which lets the compiler vectorise the loads. */
-#define FOR_LAYOUT(points, loop, ...)                                                              \
-    do {                                                                                           \
-        bool packed = !points.is_double && points.column_stride == 4;                              \
-        if (packed && points.row_stride == 16)                                                     \
-            loop((Points){points.first, points.count, 16, 4, false}, __VA_ARGS__);                 \
-        else if (packed && points.row_stride == 12)                                                \
-            loop((Points){points.first, points.count, 12, 4, false}, __VA_ARGS__);                 \
-        else if (points.is_double)                                                                 \
-            loop((Points){points.first, points.count, points.row_stride, points.column_stride,     \
-                          true}, __VA_ARGS__);                                                     \
-        else                                                                                       \
-            loop((Points){points.first, points.count, points.row_stride, points.column_stride,     \
-                          false}, __VA_ARGS__);                                                    \
-    } while (0)
-
-typedef float __attribute__((aligned(1), may_alias)) UnalignedFloat;
-typedef double __attribute__((aligned(1), may_alias)) UnalignedDouble;
-
-INLINE double coordinate(Points points, ptrdiff_t row, int axis)
+INLINE uint32_t hash(float x, float y, float z)
 {
-    const char *at = points.first + row * points.row_stride + axis * points.column_stride;
-    return points.is_double ? *(const UnalignedDouble *)at : *(const UnalignedFloat *)at;
-}
-
-/* A coordinate in float32, within the limit; NaN if it is not finite. */
-INLINE float clamped(Points points, ptrdiff_t row, int axis)
-{
-    double exact = coordinate(points, row, axis);
-    float value = (float)exact;
-    bool finite = points.is_double ? fabs(exact) < INFINITY : fabsf(value) < INFINITY;
-    return finite ? smaller(larger(value, -LIMIT), LIMIT) : NAN;
-}
-
-INLINE void unpack_rows(Points points, float *restrict xs, float *restrict ys, float *restrict zs,
-                        uint8_t *restrict valid)
-{
-    for (ptrdiff_t i = 0; i < points.count; i++) {
-        float x = clamped(points, i, 0), y = clamped(points, i, 1), z = clamped(points, i, 2);
-        bool is_valid = fabsf(x) + fabsf(y) + fabsf(z) > 0;
-        xs[i] = is_valid ? x : NAN;
-        ys[i] = is_valid ? y : NAN;
-        zs[i] = is_valid ? z : NAN;
-        valid[i] = is_valid;
-    }
-}
-
-KERNEL void unpack(Points points, Xyz xyz, uint8_t *valid)
-{
-    FOR_LAYOUT(points, unpack_rows, xyz.x, xyz.y, xyz.z, valid);
-}
-
-INLINE void label_rows(Points points, const uint8_t *restrict valid, Plane plane, double threshold,
-                       float *restrict heights, uint8_t *restrict inliers)
-{
-    for (ptrdiff_t i = 0; i < points.count; i++) {
-        double height = coordinate(points, i, 0) * plane.a + coordinate(points, i, 1) * plane.b +
-                        coordinate(points, i, 2) * plane.c + plane.d;
-        heights[i] = valid[i] ? (float)height : NAN;
-        inliers[i] = (valid[i] != 0) & (fabs(height) <= threshold);
-    }
-}
-
-KERNEL void label_plane(Points points, const uint8_t *valid, Plane plane, double threshold,
-                        float *heights, uint8_t *inliers)
-{
-    FOR_LAYOUT(points, label_rows, valid, plane, threshold, heights, inliers);
-}
-
-INLINE bool in_band(Xyz xyz, ptrdiff_t i, float low, float high)
-{
-    float squared = xyz.x[i] * xyz.x[i] + xyz.y[i] * xyz.y[i] + xyz.z[i] * xyz.z[i];
-    return (squared >= low) & (squared <= high);
-}
-
-INLINE uint32_t hash(Xyz xyz, ptrdiff_t i)
-{
-    uint32_t mixed = bits_of(xyz.x[i]) * 0x9E3779B1u + bits_of(xyz.y[i]) * 0x85EBCA77u +
-                     bits_of(xyz.z[i]) * 0xC2B2AE3Du;
+    uint32_t mixed = bits_of(x) * 0x9E3779B1u + bits_of(y) * 0x85EBCA77u + bits_of(z) * 0xC2B2AE3Du;
     return (mixed ^ mixed >> 15) * 0x85EBCA77u;
 }
 
-KERNEL ptrdiff_t sample(Xyz xyz, double near, double far, uint32_t wanted, Xyz out)
+INLINE void rank_rows(Points points, float low, float high, uint8_t *restrict valid,
+                      uint16_t *restrict ranks, ptrdiff_t *candidates)
 {
-    float low = (float)(near * near), high = (float)(far * far);
-    uint32_t candidates = 0;
-    for (ptrdiff_t i = 0; i < xyz.count; i++)
-        candidates += in_band(xyz, i, low, high);
-    uint32_t cut = candidates > wanted ? ((uint64_t)wanted << 32) / candidates : UINT32_MAX;
+    for (ptrdiff_t first = 0; first < points.count; first += BLOCK) {
+        ptrdiff_t size = block_size(first, points.count);
+        int32_t wide[BLOCK], ranked = 0;
+        for (ptrdiff_t i = 0; i < size; i++) {
+            Point point = point_at(points, first + i);
+            float x = (float)point.x, y = (float)point.y, z = (float)point.z;
+            float squared = x * x + y * y + z * z;
+            int32_t rank = (squared >= low) & (squared <= high) ? hash(x, y, z) >> 16 : UNRANKED;
+            wide[i] = point.valid ? rank : -1;
+        }
+        /* Narrowing in a loop of its own keeps the one above within the registers. */
+        for (ptrdiff_t i = 0; i < size; i++) {
+            valid[first + i] = wide[i] >= 0;
+            ranks[first + i] = (uint16_t)wide[i];
+            ranked += (uint32_t)wide[i] < UNRANKED;
+        }
+        *candidates += ranked;
+    }
+}
 
+KERNEL ptrdiff_t rank_points(Points points, double near, double far, uint8_t *valid, uint16_t *ranks)
+{
+    ptrdiff_t candidates = 0;
+    float low = (float)(near * near), high = (float)(far * far);
+    FOR_LAYOUT(points, rank_rows, low, high, valid, ranks, &candidates);
+    return candidates;
+}
+
+KERNEL ptrdiff_t sample(Points points, const uint16_t *ranks, uint16_t cut, Xyz out)
+{
     ptrdiff_t taken = 0;
-    for (ptrdiff_t first = 0; first < xyz.count; first += BLOCK) {
-        ptrdiff_t size = block_size(first, xyz.count);
+    for (ptrdiff_t first = 0; first < points.count; first += BLOCK) {
+        ptrdiff_t size = block_size(first, points.count), found = 0;
         uint8_t chosen[BLOCK], *end = chosen + size;
+        int rows[BLOCK];
         for (ptrdiff_t i = 0; i < size; i++)
-            chosen[i] = in_band(xyz, first + i, low, high) & (hash(xyz, first + i) <= cut);
-        for (uint8_t *at = chosen; taken < out.count && (at = memchr(at, 1, end - at)); at++)
-            copy_point(xyz, first + (at - chosen), out, taken++);
+            chosen[i] = ranks[first + i] < cut;
+        for (uint8_t *at = chosen; (at = memchr(at, 1, end - at)); at++)
+            rows[found++] = (int)(at - chosen);
+        for (ptrdiff_t i = 0; i < found && taken < out.count; i++, taken++) {
+            Point point = point_at(points, first + rows[i]);
+            out.x[taken] = (float)point.x, out.y[taken] = (float)point.y, out.z[taken] = (float)point.z;
+        }
     }
     return taken;
+}
+
+INLINE void label_rows(Points points, Plane plane, double threshold, float *restrict heights,
+                       uint8_t *restrict inliers)
+{
+    for (ptrdiff_t i = 0; i < points.count; i++) {
+        Point point = point_at(points, i);
+        double height = point.x * plane.a + point.y * plane.b + point.z * plane.c + plane.d;
+        heights[i] = point.valid ? (float)height : NAN;
+        inliers[i] = point.valid & (fabs(height) <= threshold);
+    }
+}
+
+KERNEL void label_plane(Points points, Plane plane, double threshold, float *heights,
+                        uint8_t *inliers)
+{
+    FOR_LAYOUT(points, label_rows, plane, threshold, heights, inliers);
 }
 
 /* Returns how many records `keep` marks, or more than `room` if they do not fit. */

@@ -10,7 +10,7 @@ enum { LANES = SECTORS };
 
 /* One vector of R^4 in each lane. */
 typedef struct {
-    float x[LANES], y[LANES], z[LANES], w[LANES];
+    _Alignas(64) float x[LANES], y[LANES], z[LANES], w[LANES];
 } Vectors;
 
 typedef struct {

@@ -12,7 +12,7 @@ enum { FEWEST_SEEDS = 3, WIDE_SLOTS = 6, ROUGH_COLUMNS = 8 };
 typedef float ByColumn[CELL_COLUMNS][SECTORS];
 
 typedef struct {
-    ByColumn x, y, base, top, expected;
+    _Alignas(64) ByColumn x, y, base, top, expected;
     int seeds[CELL_COLUMNS][SECTORS];
 } Ring;
 
@@ -53,17 +53,17 @@ INLINE void take_nearest(Cells *planes, const Directions *directions, float radi
     }
 }
 
-INLINE void load_ring(Ring *restrict ring, const Spans *restrict spans, int first,
+INLINE void load_ring(Ring *restrict ring, const float *middles, const Extent *extents,
                       const float *radii, const Directions *directions, const Cells *planes)
 {
     EACH_ROW(row) EACH_LANE(i) {
-        int column = first + row * SECTORS + i;
+        int column = row * SECTORS + i;
         float x = ring->x[row][i] = radii[row / SLOTS] * directions->x[row % SLOTS][i];
         float y = ring->y[row][i] = radii[row / SLOTS] * directions->y[row % SLOTS][i];
         float expected = ring->expected[row][i] = height_at(planes, i, x, y);
-        float middle = spans->middle[column], bottom = spans->bottom[column];
+        float middle = middles[column], bottom = extents[column].bottom;
         ring->base[row][i] = fabsf(middle - expected) < fabsf(bottom - expected) ? middle : bottom;
-        ring->top[row][i] = spans->top[column];
+        ring->top[row][i] = -extents[column].minus_top;
     }
 }
 
@@ -78,8 +78,8 @@ INLINE void choose_seeds(Ring *restrict ring, const Cells *planes, Rules rules)
         float above = base - larger(expected, planes->z[i]);
         float below = smaller(expected, planes->z[i]) - base;
         int is_flat = ring->top[row][i] - base <= rules.upright;
-        int kind = above > rules.kerb ? RAISED : below > rules.dip ? SUNK : PLAIN;
-        kind = is_flat & (above < smaller(gate, rules.rise)) & (below < gate) ? kind : 0;
+        int is_seed = is_flat & (above < smaller(gate, rules.rise)) & (below < gate);
+        int kind = is_seed << ((above > rules.kerb) + 2 * (below > rules.dip));
         ring->seeds[row][i] = kind;
         kinds[row % SLOTS][i] |= kind;
     }
@@ -144,12 +144,13 @@ INLINE void fit_cells(const Ring *ring, Cells *restrict planes, float lift, Rule
 
 INLINE void measure_roughness(const Ring *ring, Rules rules, float *restrict rough)
 {
-    float sums[SECTORS] = {0}, counts[SECTORS] = {0}, own[SECTORS];
+    float sums[SECTORS] = {0}, own[SECTORS];
+    int counts[SECTORS] = {0};
     EACH_ROW(row) EACH_LANE(i) {
         float span = ring->top[row][i] - ring->base[row][i];
         int is_low = span < rules.upright * ROUGH_SPAN;
-        sums[i] += is_low ? span : 0;
-        counts[i] += is_low ? 1 : 0;
+        sums[i] += masked(span, is_low);
+        counts[i] += is_low;
     }
     EACH_LANE(i) own[i] = counts[i] >= ROUGH_COLUMNS ? sums[i] / counts[i] : 0;
     EACH_LANE(i) rough[i] = smaller(own[i], ROUGH_RATIO * smaller(own[left_of(i)], own[right_of(i)]));
@@ -175,8 +176,8 @@ INLINE void lay_surface(const Ring *ring, const Cells *planes, const float *radi
     }
 }
 
-KERNEL void walk_rings(const Spans *spans, Grid grid, Rules rules, Descent descent,
-                       Surface *surface, Cells *cells)
+KERNEL void walk_rings(const float *middles, const Extent *extents, Grid grid, Rules rules,
+                       Descent descent, Surface *surface, Cells *cells)
 {
     Ring ring;
     Cells planes = {0};
@@ -187,10 +188,10 @@ KERNEL void walk_rings(const Spans *spans, Grid grid, Rules rules, Descent desce
     for (int index = 0; index < RINGS; index++) {
         int first = index * CELL_COLUMNS * SECTORS;
         const float *radii = grid.radii + index * BANDS;
-        if (is_empty(spans->middle + first))
+        if (is_empty(middles + first))
             continue;
         take_nearest(&planes, grid.directions, radii[BANDS / 2]);
-        load_ring(&ring, spans, first, radii, grid.directions, &planes);
+        load_ring(&ring, middles + first, extents + first, radii, grid.directions, &planes);
         choose_seeds(&ring, &planes, rules);
         fit_cells(&ring, &planes, (radii[1] - radii[0]) * BANDS * LIFT, rules, descent);
         lay_surface(&ring, &planes, radii, rules, surface + first);

@@ -5,20 +5,22 @@ why the arithmetic is float32, spelt out in a fixed order, and never a BLAS call
 """
 
 from dpcp_ros.kernels.twins.columns import bin_points, label_columns, span_columns
-from dpcp_ros.kernels.twins.plane import fit_plane, keep_lowest, project
-from dpcp_ros.kernels.twins.points import copy_records, label_plane, sample, unpack
+from dpcp_ros.kernels.twins.plane import fit_plane, keep_lowest
+from dpcp_ros.kernels.twins.points import copy_records, label_plane, rank_points, sample
+from dpcp_ros.kernels.twins.shape import count_layers, measure_spread
 from dpcp_ros.kernels.twins.terrain import walk_rings
 
 __all__ = [
     "bin_points",
     "copy_records",
+    "count_layers",
     "fit_plane",
     "keep_lowest",
     "label_columns",
     "label_plane",
-    "project",
+    "measure_spread",
+    "rank_points",
     "sample",
     "span_columns",
-    "unpack",
     "walk_rings",
 ]

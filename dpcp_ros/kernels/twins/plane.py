@@ -4,32 +4,22 @@ import math
 
 import numpy as np
 
+from dpcp_ros.kernels.twins.geometry import apply
 from dpcp_ros.kernels.twins.psgm import LANES, ONE, descend, dot, signed_sum, sum_rows, unit
-from dpcp_ros.kernels.types import Coefficients, Descent, Floats
+from dpcp_ros.kernels.types import Coefficients, Descent, Floats, Frame
 
 GRID = 64  # Cells along each side of the grid of lowest points.
 
 
-def apply(row: Floats, xyz: Floats) -> Floats:
-    """Return one affine row (4,) of a frame at each point of `xyz` (3, N)."""
-    return np.asarray(dot(xyz, row[:3]) + row[3])
-
-
-def project(xyz: Floats, frame: Floats, out: Floats) -> None:
-    """Fill `out` (3, N) with `xyz` (3, N) in a `frame` of three affine rows (3, 4)."""
-    for axis, row in zip(out, frame, strict=True):
-        axis[:] = apply(row, xyz)
-
-
-def keep_lowest(xyz: Floats, frame: Floats, out: Floats) -> int:
+def keep_lowest(xyz: Floats, frame: Frame, out: Floats) -> int:
     """Copy the lowest point of each cell of a square grid into `out` (3, room); return how many.
 
-    `frame` (3, 4) maps a point to two grid coordinates, which run from -1 to 1, and its height.
+    The grid runs from -1 to 1 in the `frame`, and its edge takes in what lies beyond.
     """
     along, across, height = (apply(row, xyz) for row in frame)
     order = np.argsort(height, kind="stable")[: np.count_nonzero(height < np.inf)]
     row, column = (
-        np.clip((axis[order] + ONE) * np.float32(GRID / 2), 0, GRID - 1).astype(np.int16)
+        np.fmin(np.fmax((axis[order] + ONE) * np.float32(GRID / 2), 0), GRID - 1).astype(np.int16)
         for axis in (along, across)
     )
     _, first = np.unique(row * GRID + column, return_index=True)
@@ -45,7 +35,7 @@ def fit_plane(
 
     Return the plane and the iterations; `start` itself if the points do not span anything.
     """
-    height = apply(np.array(start, dtype=np.float32), xyz)
+    height = apply(start, xyz)
     near = (height >= np.float32(-below)) & (height <= np.float32(above))
     if (count := np.count_nonzero(near)) < 3:
         return start, 0

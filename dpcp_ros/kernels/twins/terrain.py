@@ -21,6 +21,7 @@ from dpcp_ros.kernels.types import (
     Grid,
     Mask,
     Rules,
+    Spans,
 )
 
 FEWEST_SEEDS = 3
@@ -62,15 +63,16 @@ class Ring(NamedTuple):
 
 
 def walk_rings(
-    spans: Floats, grid: Grid, rules: Rules, descent: Descent, surface: Floats, cells: Floats
+    spans: Spans, grid: Grid, rules: Rules, descent: Descent, surface: Floats, cells: Floats
 ) -> None:
-    """Follow the ground outward through the columns of `spans` (3, TABLE).
+    """Follow the ground outward through the columns of `spans`.
 
     Fill `surface` (TABLE, 2) with each column's ground and ceiling, and `cells` (RINGS, 6, SECTORS)
     with each cell's Planes and a 1 if it has a plane of its own. An empty ring is left as it was.
     """
     rules = Rules._make(np.array(rules, dtype=np.float32))
-    by_ring = spans[:, :COLUMNS].reshape(3, RINGS, CELL_COLUMNS, SECTORS)
+    by_ring = np.array([spans.middles, spans.extents[:, 0], -spans.extents[:, 1]])
+    by_ring = by_ring[:, :COLUMNS].reshape(3, RINGS, CELL_COLUMNS, SECTORS)
     outputs = surface[:COLUMNS].reshape(RINGS, CELL_COLUMNS, SECTORS, 2)
     heading_x, heading_y = grid.directions[:, SLOTS // 2]
     level = np.zeros(SECTORS, dtype=np.float32)

@@ -1,0 +1,34 @@
+"""Twins of the helpers in c/kernels.h and c/layout.h."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dpcp_ros.kernels.twins.psgm import ONE, dot
+from dpcp_ros.kernels.types import Coefficients, Floats, Mask, Points
+
+
+def read(points: Points) -> tuple[Floats, Mask]:
+    """Return the coordinates (3, N) in float32, and which points are finite and not the origin."""
+    with np.errstate(all="ignore"):
+        xyz = np.array(points[:, :3].T, dtype=np.float32, order="C")
+    return xyz, np.isfinite(xyz).all(axis=0) & (xyz != 0).any(axis=0)
+
+
+def apply(row: Coefficients, xyz: Floats) -> Floats:
+    """Return one affine row of a frame at each point of `xyz` (3, N)."""
+    factors = np.array(row, dtype=np.float32)
+    with np.errstate(all="ignore"):
+        return np.asarray(dot(xyz, factors[:3]) + factors[3])
+
+
+def slot_of(u: Floats, v: Floats, ranges: Floats, quarter: int) -> NDArray[np.int32]:
+    """Number the azimuth of each (u, v), with `quarter` slots to a quarter turn.
+
+    Slots are even in (|v| - |u|) / range, which rises through a quarter and needs no arctangent.
+    """
+    with np.errstate(all="ignore"):
+        turn = np.fmin(np.fmax((abs(v) - abs(u)) / ranges, -ONE), ONE)
+    half = np.float32(quarter / 2)
+    slot = np.minimum((turn * half + half).astype(np.int32), quarter - 1)
+    slot = np.where(u < 0, 2 * quarter - 1 - slot, slot)
+    return np.where(v < 0, 4 * quarter - 1 - slot, slot)

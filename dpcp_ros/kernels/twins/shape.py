@@ -1,0 +1,48 @@
+"""Twins of c/shape.c: what a sample looks like around a plane."""
+
+import math
+
+import numpy as np
+
+from dpcp_ros.kernels.twins.geometry import apply, slot_of
+from dpcp_ros.kernels.types import Coefficients, Floats, Frame
+
+
+def count_layers(
+    xyz: Floats, plane: Coefficients, inner: float, outer: float
+) -> tuple[int, int, int]:
+    """Count the points (3, N) within `inner` of a plane, within `outer`, and farther under it."""
+    heights, reach = apply(plane, xyz), np.float32(outer)
+    layers = (abs(heights) <= np.float32(inner), abs(heights) <= reach, heights < -reach)
+    on, around, under = (int(np.count_nonzero(layer)) for layer in layers)
+    return on, around, under
+
+
+def measure_spread(
+    xyz: Floats, frame: Frame, band: float, step: float, quarter: int
+) -> tuple[float, float]:
+    """Return the width and the depth of the points (3, N) within `band` of the frame's plane.
+
+    The width is their standard deviation in the narrowest direction. For the depth, a turn is cut
+    into 4 x `quarter` wedges: of the points that share a wedge, it is the part whose wedge holds
+    ranges more than `step` apart. Both are zero if no two points share one.
+    """
+    along, across, heights = (apply(row, xyz) for row in frame)
+    with np.errstate(all="ignore"):
+        ranges = np.sqrt(along * along + across * across)
+    is_on = (abs(heights) <= np.float32(band)) & (ranges < np.inf)
+    along, across, ranges = along[is_on], across[is_on], ranges[is_on]
+    wedges = slot_of(along, across, ranges, quarter)
+    counts = np.bincount(wedges, minlength=4 * quarter)
+    if not (shared := int(counts[counts > 1].sum())):
+        return 0.0, 0.0
+    nearest, farthest = np.full(len(counts), np.inf, np.float32), np.zeros(len(counts), np.float32)
+    np.minimum.at(nearest, wedges, ranges)
+    np.maximum.at(farthest, wedges, ranges)
+    deep = int(counts[farthest - nearest > np.float32(step)].sum())
+
+    x, y = along.astype(np.float64), across.astype(np.float64)
+    u, v, uu, uv, vv = (float(terms.cumsum()[-1]) / len(x) for terms in (x, y, x * x, x * y, y * y))
+    uu, uv, vv = uu - u * u, uv - u * v, vv - v * v
+    least = (uu + vv - math.sqrt((uu - vv) * (uu - vv) + 4 * uv * uv)) / 2
+    return math.sqrt(max(least, 0)), deep / shared
