@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from dpcp_ros import GroundConfig, GroundSegmenter
-from dpcp_ros.cli.main import main
+from dpcp_ros.cli.main import INTERRUPTED, main
 from dpcp_ros.io.cloud import decode_cloud
 from test.layouts import LAYOUTS, altered, build
 from test.recordings import (
@@ -184,7 +184,7 @@ def test_an_interrupted_run_leaves_nothing_under_a_final_name(tmp_path, number):
             time.sleep(0.01)
         process.send_signal(number)
         errors = process.communicate()[1]
-    assert process.returncode != 0
+    assert process.returncode == (INTERRUPTED if number == signal.SIGINT else -number)
     assert "Traceback" not in errors
     left = tmp_path.glob("*" if number == signal.SIGINT else "[!.]*")
     assert [path.name for path in left] == ["drive"]
