@@ -38,7 +38,7 @@ WARM_UP = 100  # Scans before memory is expected to be flat.
 DEPTH = 20
 STARTING = 60.0  # Seconds.
 SETTLING = 1.5  # Seconds: time for a connection, a last result, or the next diagnostics.
-# Settings that make one scan take several periods of the input.
+# Settings that make the node so slow that this process can easily flood it.
 TOO_SLOW = {"step_rule": "diminishing_sqrt", "max_iterations": 10_000, "tolerance": 0.0}
 
 
@@ -84,7 +84,11 @@ class Traffic:
         self._listen(SETTLING)
 
     def run(
-        self, turns: Sequence[Sequence[Route]], count: int, rate: float, tick: Callable[[], None]
+        self,
+        turns: Sequence[Sequence[Route]],
+        count: int,
+        rate: float,
+        tick: Callable[[], None] = lambda: None,
     ) -> None:
         """Take `count` turns at `rate`. A turn sends a scan on each of its routes, then ticks."""
         due = time.monotonic()
@@ -170,7 +174,7 @@ def delay(scans: Sequence[PointCloud2], count: int) -> bool:
     routes = [node_route(), RELAY_ROUTE]
     relay = [sys.executable, str(Path(__file__).with_name("relay.py")), "--ros-args", *PLACED]
     with running(relay), session(scans, routes) as (traffic, _):
-        traffic.run([[route] for route in routes], 2 * (count // 10), 20, lambda: None)
+        traffic.run([[route] for route in routes], 2 * (count // 10), 20)
     ours, bare = map(traffic.delays, routes)
     ratio = float(np.median(ours) / np.median(bare))
     print(f"  node:  {len(ours)} scans, {spread(ours)}")
@@ -184,22 +188,27 @@ def lidars(scans: Sequence[PointCloud2], count: int) -> bool:
     topics = ["front", "rear", "left", "right"]
     routes, each = [node_route(topic) for topic in topics], count // 10
     with session(scans, routes, input_topics=topics) as (traffic, _):
-        traffic.run([routes], each, 10, lambda: None)
+        traffic.run([routes], each, 10)
     delays = [value for route in routes for value in traffic.delays(route)]
     print(f"  {len(delays)} of {len(routes) * each} scans\n  delay: {spread(delays)}")
     return len(delays) == len(routes) * each
 
 
 def overload(scans: Sequence[PointCloud2], count: int) -> bool:
-    """A node made too slow for 20 Hz: the delay does not grow, and every drop is counted."""
-    route, sent = node_route(), count // 10
+    """Thrice what a slowed node can take: the delay does not grow, and every drop is counted."""
+    route, gauging, flood = node_route(), 20, count // 5
     with session(scans, [route], **TOO_SLOW) as (traffic, _):
-        traffic.run([[route]], sent, 20, lambda: None)
+        traffic.run([[route]], gauging, 5)
+        rate = 3e3 / float(traffic.diagnostics["processing time (ms)"])
+        traffic.run([[route]], flood, rate)
+    sent = gauging + flood
     delays, dropped = traffic.delays(route), int(traffic.diagnostics["dropped scans"])
-    early, late = (float(np.median(half)) for half in np.array_split(delays, 2))
-    print(f"  processing: {traffic.diagnostics['processing time (ms)']} ms a scan")
+    early, late = (float(np.median(half)) for half in np.array_split(delays[gauging:], 2))
+    print(
+        f"  processing: {traffic.diagnostics['processing time (ms)']} ms a scan, at {rate:.0f} Hz"
+    )
     print(f"  {len(delays)} of {sent} scans, and the diagnostics count {dropped} as dropped")
-    print(f"  delay: {spread(delays)}")
+    print(f"  delay: {spread(delays[gauging:])}")
     print(f"  median delay: {early:.0f} ms in the first half, {late:.0f} ms in the second")
     return 0 < dropped == sent - len(delays) and late <= 1.5 * early
 
@@ -211,7 +220,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("source", nargs="?", help="a recording (default: the simulated drive)")
     parser.add_argument(
-        "--scans", type=int, default=6000, help="for endurance; the others take a tenth (6000)"
+        "--scans", type=int, default=6000, help="for endurance; the others take fewer (6000)"
     )
     parser.add_argument("--only", nargs="+", choices=TRIALS, default=list(TRIALS))
     arguments = parser.parse_args()

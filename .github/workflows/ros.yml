@@ -45,4 +45,6 @@ jobs:
       - name: Test
         run: |
           source install/setup.bash
+          # The tests import the source tree, which needs its own build of the C kernels.
+          (cd src/dpcp_ros && python3 setup.py build_ext --inplace)
           colcon test --return-code-on-test-failure --event-handlers console_direct+

@@ -67,10 +67,13 @@ def test_a_slow_node_drops_old_scans_and_counts_them(lidar):
     probe = lidar.probe
     before = int(probe.status().values["dropped scans"])
     probe.set_atomically(step_rule="diminishing_sqrt", max_iterations=10_000, tolerance=0.0)
-    stamps = [lidar.send(YARD) for _ in range(20)]
-    probe.wait(lambda: lidar.of(stamps[-1]))
-    dropped = len(set(stamps) - set(map(stamp_of, lidar.received["outliers"])))
-    assert dropped > 0
+
+    def dropped_from_a_burst():
+        stamps = [lidar.send(YARD) for _ in range(20)]
+        probe.wait(lambda: lidar.of(stamps[-1]))  # The newest is never dropped.
+        return len(set(stamps) - set(map(stamp_of, lidar.received["outliers"])))
+
+    dropped = probe.wait(dropped_from_a_burst)
     probe.status(lambda status: int(status.values["dropped scans"]) == before + dropped)
 
 

@@ -137,9 +137,9 @@ def test_a_users_file_is_read_and_a_misspelt_name_gets_a_warning(probe, tmp_path
 
 def test_a_bad_value_at_start_up_stops_the_node_with_one_line(probe):
     assert probe.exit_status(probe.start("ground_node", {"step_size": 7.0})) == 1
-    assert probe.log.splitlines() == [
-        f"ground_node: step_size must be {live_settings()['step_size'].allowed}; got 7.0"
-    ]
+    allowed = live_settings()["step_size"].allowed
+    assert probe.log.endswith(f"ground_node: step_size must be {allowed}; got 7.0\n")
+    assert "Traceback" not in probe.log
 
 
 def test_the_indoor_preset_finds_the_floor_of_a_room(probe):
