@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from dpcp_ros.cli.printing import print_table
 from dpcp_ros.cli.progress import progress
 from dpcp_ros.evaluation.paper import EXPERIMENTS, run_experiment
 from dpcp_ros.evaluation.paper.report import Row
@@ -58,7 +59,8 @@ def run(arguments: argparse.Namespace) -> int:
         _write_csv(report.table, table)
         _write_csv(report.details, details)
         outputs.commit()
-    print(report.title, "", *_lines(report.table), "", sep="\n")
+    print(report.title, end="\n\n")
+    print_table(list(report.table[0]), [list(map(_shown, row.values())) for row in report.table])
     print("Wrote", ", ".join(map(str, paths)))
     return 0
 
@@ -73,17 +75,8 @@ def _write_csv(rows: Sequence[Row], path: Path) -> None:
             )
 
 
-def _lines(rows: Sequence[Row]) -> list[str]:
-    """Lay a table out in columns: text to the left, numbers to the right."""
-    columns = []
-    for name, first in rows[0].items():
-        cells = [name, *(_shown(row[name]) for row in rows)]
-        align = str.ljust if isinstance(first, str) else str.rjust
-        columns.append([align(cell, max(map(len, cells))) for cell in cells])
-    return ["  ".join(line) for line in zip(*columns, strict=True)]
-
-
 def _shown(cell: str | float) -> str:
+    """Give a number three digits: angles span fifteen orders of magnitude."""
     if not isinstance(cell, float):
         return str(cell)
     if math.isnan(cell):

@@ -80,8 +80,8 @@ def _medians(details: list[Row]) -> list[Row]:
             reference = column([row for row in same_size if row["solver"] == REFERENCE], "seconds")
             table.append(
                 {
-                    "points": points,
                     "solver": name,
+                    "points": points,
                     "trials": len(rows),
                     "found": int(np.isfinite(seconds).sum()),
                     "median iterations": float(np.nanmedian(column(rows, "iterations"))),
