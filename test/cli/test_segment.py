@@ -175,7 +175,7 @@ def test_a_run_that_fails_leaves_nothing_and_says_why_in_one_line(drive, tmp_pat
     assert list(tmp_path.iterdir()) == [drive]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_run_leaves_nothing_under_a_final_name(tmp_path, number):
     command = [sys.executable, "-m", "dpcp_ros", "segment", "--csv", "a.csv", "--labels", "labels"]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # Background jobs ignore it.
@@ -184,9 +184,9 @@ def test_an_interrupted_run_leaves_nothing_under_a_final_name(tmp_path, number):
             time.sleep(0.01)
         process.send_signal(number)
         errors = process.communicate()[1]
-    assert process.returncode == (INTERRUPTED if number == signal.SIGINT else -number)
+    assert process.returncode == (-number if number == signal.SIGKILL else INTERRUPTED)
     assert "Traceback" not in errors
-    left = tmp_path.glob("*" if number == signal.SIGINT else "[!.]*")
+    left = tmp_path.glob("[!.]*" if number == signal.SIGKILL else "*")
     assert [path.name for path in left] == ["drive"]
 
 
