@@ -11,6 +11,7 @@ from dpcp_ros.kernels.types import Coefficients, Descent, Floats, Frame
 GRID = 64  # Cells along each side of the grid of lowest points.
 
 
+@np.errstate(all="ignore")
 def keep_lowest(xyz: Floats, frame: Frame, out: Floats) -> int:
     """Copy the lowest point of each cell of a square grid into `out` (3, room); return how many.
 
@@ -28,6 +29,7 @@ def keep_lowest(xyz: Floats, frame: Frame, out: Floats) -> int:
     return len(chosen)
 
 
+@np.errstate(all="ignore")
 def fit_plane(
     xyz: Floats, start: Coefficients, below: float, above: float, descent: Descent
 ) -> tuple[Coefficients, int]:
