@@ -42,13 +42,14 @@ setup(
     name=NAME,
     version="0.1.0",
     description="LiDAR ground segmentation for ROS 2 by Dual Principal Component Pursuit",
-    long_description=Path("README.md").read_text(encoding="utf-8"),
+    # With --symlink-install, colcon runs a link to this file in a folder that has no README.
+    long_description=Path(__file__).resolve().with_name("README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     maintainer="The dpcp_ros project",
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed", "kernels/*.pyi"]},
+    package_data={NAME: ["py.typed"]},
     ext_modules=[KERNELS],
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),

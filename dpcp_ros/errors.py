@@ -1,4 +1,4 @@
-"""The errors that the package raises for bad input. Each message is one line that names the cause."""
+"""The errors that the package raises on purpose. Each message is one line that names the cause."""
 
 
 class DpcpError(Exception):

@@ -8,7 +8,10 @@ from dpcp_ros.ground.result import Status
 from dpcp_ros.kernels.types import MOST_WEDGES, Coefficients, Floats, Kernels
 
 FEWEST_POINTS = 20
-ABOVE_ORIGIN = 0.5  # A plane farther above the origin is a ceiling. In base_link it is near zero.
+# In base_link the ground may lie a little above the origin. A plane there is a ceiling if it is
+# farther than this, or if this many points lie under it for each one on it.
+ABOVE_ORIGIN = 0.5
+UNDER_CEILING = 0.05
 # A surface is a thin layer: ON_PLANE holds most points within AROUND_PLANE, and in clutter a fifth.
 ON_PLANE = 0.1
 AROUND_PLANE = 0.5
@@ -25,8 +28,9 @@ def judge(plane: Coefficients, sample: Floats, config: GroundConfig, kernels: Ke
     if cosine_to(config.up, plane) < math.cos(math.radians(config.max_tilt_deg)):
         return Status.TOO_TILTED
     scale = config.scale
-    on, around, _ = kernels.count_layers(sample, plane, ON_PLANE * scale, AROUND_PLANE * scale)
-    if on < max(FEWEST_POINTS, LEAST_CONTRAST * around) or plane[3] < -ABOVE_ORIGIN * scale:
+    on, around, under = kernels.count_layers(sample, plane, ON_PLANE * scale, AROUND_PLANE * scale)
+    highest = ON_PLANE if under > UNDER_CEILING * on else ABOVE_ORIGIN
+    if on < max(FEWEST_POINTS, LEAST_CONTRAST * around) or -plane[3] > highest * scale:
         return Status.NO_SUPPORT
     quarter = min(on // WEDGE_POINTS, MOST_WEDGES) // 4
     frame = frame_of(plane, scale)

@@ -40,7 +40,7 @@ class TerrainModel:
     upright: float = 0.2  # More than a kerb.
     gate: float = 0.35
     grade: float = 0.12  # A steep road.
-    rise: float = 0.7  # Less than a car's bonnet.
+    rise: float = 0.6  # Less than a car's bonnet.
     kerb: float = 0.15
     dip: float = 0.25
     slope: float = 0.5  # An embankment.

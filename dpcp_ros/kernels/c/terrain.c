@@ -1,7 +1,7 @@
 /* The walk outward, with one PSGM fit for each cell. Each sector has a vector lane of its own. */
 #include "psgm.h"
 
-enum { FEWEST_SEEDS = 3, WIDE_SLOTS = 6, ROUGH_COLUMNS = 8 };
+enum { FEWEST_SEEDS = 3, RAISED_SLOTS = 7, SUNK_SLOTS = 6, ROUGH_COLUMNS = 8 };
 #define ROUGH_SPAN 2.5f
 #define ROUGH_RATIO 3.0f
 #define ROUGH_UPRIGHT 3.0f
@@ -70,7 +70,7 @@ INLINE void load_ring(Ring *restrict ring, const float *middles, const Extent *e
 INLINE void choose_seeds(Ring *restrict ring, const Cells *planes, Rules rules)
 {
     enum { PLAIN = 1, RAISED = 2, SUNK = 4 };
-    int kinds[SLOTS][SECTORS] = {0}, raised[SECTORS] = {0}, sunk[SECTORS] = {0}, trusted[SECTORS];
+    int kinds[SLOTS][SECTORS] = {0}, sunk[SECTORS] = {0}, trusted[SECTORS];
     EACH_ROW(row) EACH_LANE(i) {
         float base = ring->base[row][i], expected = ring->expected[row][i];
         float distance = sqrtf(squared_distance(planes, i, ring->x[row][i], ring->y[row][i]));
@@ -83,13 +83,13 @@ INLINE void choose_seeds(Ring *restrict ring, const Cells *planes, Rules rules)
         ring->seeds[row][i] = kind;
         kinds[row % SLOTS][i] |= kind;
     }
+    EACH_LANE(i) trusted[i] = PLAIN;
+    for (int first = 0; first <= SLOTS - RAISED_SLOTS; first++)
+        for (int last = first + RAISED_SLOTS - 1; last < SLOTS; last++)
+            EACH_LANE(i) trusted[i] |= kinds[first][i] & kinds[last][i] & RAISED;
     for (int slot = 0; slot < SLOTS; slot++)
-        EACH_LANE(i) {
-            raised[i] += (kinds[slot][i] & RAISED) != 0;
-            sunk[i] += (kinds[slot][i] & SUNK) != 0;
-        }
-    EACH_LANE(i)
-        trusted[i] = PLAIN | (raised[i] >= WIDE_SLOTS) * RAISED | (sunk[i] >= WIDE_SLOTS) * SUNK;
+        EACH_LANE(i) sunk[i] += (kinds[slot][i] & SUNK) != 0;
+    EACH_LANE(i) trusted[i] |= (sunk[i] >= SUNK_SLOTS) * SUNK;
     EACH_ROW(row) EACH_LANE(i) ring->seeds[row][i] = (ring->seeds[row][i] & trusted[i]) != 0;
 }
 

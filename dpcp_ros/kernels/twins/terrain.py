@@ -25,7 +25,8 @@ from dpcp_ros.kernels.types import (
 )
 
 FEWEST_SEEDS = 3
-WIDE_SLOTS = 6  # A surface is wide if it fills this many of a cell's slots.
+RAISED_SLOTS = 7  # Raised ground reaches across this many of a cell's slots. A box does not.
+SUNK_SLOTS = 6  # Sunk ground fills this many. Stray reflections do not.
 ROUGH_COLUMNS = 8  # Fewer say nothing about a cell's roughness.
 ROUGH_SPAN = np.float32(2.5)  # Times `upright`. A taller column is no tuft of grass.
 # A cell is at most this many times as rough as its smoother neighbour. A box is then not grass.
@@ -113,9 +114,11 @@ def _seeds(ring: Ring, planes: Planes, expected: Floats, rules: Rules) -> Mask:
     below = np.minimum(expected, planes.z) - ring.base
     is_flat = ring.top - ring.base <= rules.upright
     seeds: Mask = is_flat & (above < np.minimum(gate, rules.rise)) & (below < gate)
-    for doubtful in (seeds & (above > rules.kerb), seeds & (below > rules.dip)):
-        slots = doubtful.reshape(BANDS, SLOTS, SECTORS).any(axis=0).sum(axis=0)
-        seeds &= ~(doubtful & (slots < WIDE_SLOTS))
+
+    raised, sunk = seeds & (above > rules.kerb), seeds & (below > rules.dip)
+    raised_slots, sunk_slots = np.reshape([raised, sunk], (2, BANDS, SLOTS, SECTORS)).any(axis=1)
+    reach = SLOTS - raised_slots.argmax(axis=0) - raised_slots[::-1].argmax(axis=0)
+    seeds &= ~(raised & (reach < RAISED_SLOTS)) & ~(sunk & (sunk_slots.sum(axis=0) < SUNK_SLOTS))
     return seeds
 
 
