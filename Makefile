@@ -9,11 +9,12 @@ unexport PYTHONPATH PYTHONHOME LD_LIBRARY_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH
 unexport RMW_IMPLEMENTATION ROS_DISTRO ROS_PYTHON_VERSION ROS_VERSION
 
-.PHONY: help demo test lint parameters clean
+.PHONY: help demo test matrix lint parameters clean
 
 help:
 	@echo "make demo [SOURCE=path]  run the player and the node over DDS, and draw demo.png"
 	@echo "make test                run the tests; DPCP_DATA=folder adds those on real scans"
+	@echo "make matrix              test on each distribution's Python and NumPy, and build for aarch64"
 	@echo "make lint                run ruff and mypy"
 	@echo "make parameters          rewrite config/ground.yaml and the table in docs/node.md"
 	@echo "make clean               remove $(VENV) and everything built"
@@ -25,6 +26,9 @@ demo: $(VENV)/.package $(VENV)/.pcl_msgs
 test: $(VENV)/.package $(VENV)/.pcl_msgs
 	$(BIN)/python -m pytest $(PYTEST_ARGS)
 
+matrix: $(VENV)/.tox
+	$(BIN)/tox
+
 lint: $(VENV)/.package $(VENV)/.linters
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -34,7 +38,7 @@ parameters: $(VENV)/.package
 	$(BIN)/python tools/write_parameters.py
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info dpcp_ros/kernels/*.so demo.png
+	rm -rf $(VENV) .tox build dist *.egg-info dpcp_ros/kernels/*.so demo.png
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) tools/check_platform.py
@@ -59,4 +63,8 @@ $(VENV)/.linters: Makefile | $(VENV)/.package
 
 $(VENV)/.peers: setup.py | $(VENV)/.package
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+	@touch $@
+
+$(VENV)/.tox: Makefile | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet tox==4.70.0
 	@touch $@

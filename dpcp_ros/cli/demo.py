@@ -113,5 +113,6 @@ def _report(results: Iterator[Received], expected: int, back_end: str) -> Receiv
         print(f"{index:5}{plane}{ground:9}{len(received.cloud):9}", flush=True)
     if first is None:
         raise DpcpError("the ground node published no result; its log above says why")
-    print(f"Received {planes} planes of {expected}, on the {back_end} back end")
+    noun = "plane" if planes == 1 else "planes"
+    print(f"Received {planes} {noun} of {expected}, on the {back_end} back end")
     return first
