@@ -76,6 +76,12 @@ def test_reflections_do_not_drag_it_down(share):
     assert_plane(segment(np.vstack([points, reflections(points, ground, share)])), LEVEL)
 
 
+@pytest.mark.parametrize("copies", [2, 10, 40])
+def test_repeated_points_as_from_dual_returns_do_no_harm(copies):
+    points, _ = scan(STREET, "32 beams")
+    assert_plane(segment(np.tile(points, (copies, 1))), LEVEL)
+
+
 def test_a_narrow_view_is_enough_but_a_sliver_is_not():
     points, _ = scan(FLAT)
     azimuths = abs(np.degrees(np.arctan2(points[:, 1], points[:, 0])))

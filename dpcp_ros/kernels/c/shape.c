@@ -45,7 +45,7 @@ KERNEL Spread measure_spread(Xyz xyz, Frame frame, float band, float step, int q
 
     int shared = 0, deep = 0;
     for (int wedge = 0; wedge < MOST_WEDGES; wedge++) {
-        shared += counts[wedge] > 1 ? counts[wedge] : 0;
+        shared += farthest[wedge] > nearest[wedge] ? counts[wedge] : 0;
         deep += farthest[wedge] - nearest[wedge] > step ? counts[wedge] : 0;
     }
     if (!shared)

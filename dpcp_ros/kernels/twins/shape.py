@@ -24,8 +24,8 @@ def measure_spread(
     """Return the width and the depth of the points (3, N) within `band` of the frame's plane.
 
     The width is their standard deviation in the narrowest direction. For the depth, a turn is cut
-    into 4 x `quarter` wedges: of the points that share a wedge, it is the part whose wedge holds
-    ranges more than `step` apart. Both are zero if no two points share one.
+    into 4 x `quarter` wedges: of the points whose wedge holds several ranges, it is the part where
+    they lie more than `step` apart. Both are zero if there is no such wedge.
     """
     along, across, heights = (apply(row, xyz) for row in frame)
     with np.errstate(all="ignore"):
@@ -34,11 +34,11 @@ def measure_spread(
     along, across, ranges = along[is_on], across[is_on], ranges[is_on]
     wedges = slot_of(along, across, ranges, quarter)
     counts = np.bincount(wedges, minlength=4 * quarter)
-    if not (shared := int(counts[counts > 1].sum())):
-        return 0.0, 0.0
     nearest, farthest = np.full(len(counts), np.inf, np.float32), np.zeros(len(counts), np.float32)
     np.minimum.at(nearest, wedges, ranges)
     np.maximum.at(farthest, wedges, ranges)
+    if not (shared := int(counts[farthest > nearest].sum())):
+        return 0.0, 0.0
     deep = int(counts[farthest - nearest > np.float32(step)].sum())
 
     x, y = along.astype(np.float64), across.astype(np.float64)
