@@ -5,7 +5,8 @@ import logging
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from dpcp_ros.errors import DpcpError
@@ -28,11 +29,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run `dpcp` and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
     logging.basicConfig(format="dpcp: %(message)s")
-    # Being terminated cleans up as Ctrl-C does, so that no half-written file stays.
-    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        arguments = _parser(words[0] if words else None).parse_args(words)
-        return int(arguments.run(arguments))
+        with _interruptible():
+            arguments = _parser(words[0] if words else None).parse_args(words)
+            return int(arguments.run(arguments))
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
@@ -42,8 +42,28 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("dpcp: interrupted", file=sys.stderr)
         return INTERRUPTED
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Make SIGTERM clean up as Ctrl-C does, and let both end as a KeyboardInterrupt."""
+    received = []
+
+    def interrupt(number: int, _: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    heeded = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+    handlers = {number: signal.signal(number, interrupt) for number in heeded}
+    try:
+        yield
+    except Exception as error:
+        if received:  # Compiled code can turn an interrupt into an error of its own.
+            raise KeyboardInterrupt from error
+        raise
     finally:
-        signal.signal(signal.SIGTERM, handler)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
