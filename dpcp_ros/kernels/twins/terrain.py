@@ -116,10 +116,15 @@ def _seeds(ring: Ring, planes: Planes, expected: Floats, rules: Rules) -> Mask:
     seeds: Mask = is_flat & (above < np.minimum(gate, rules.rise)) & (below < gate)
 
     raised, sunk = seeds & (above > rules.kerb), seeds & (below > rules.dip)
-    raised_slots, sunk_slots = np.reshape([raised, sunk], (2, BANDS, SLOTS, SECTORS)).any(axis=1)
+    raised_slots = _slots(raised)
     reach = SLOTS - raised_slots.argmax(axis=0) - raised_slots[::-1].argmax(axis=0)
-    seeds &= ~(raised & (reach < RAISED_SLOTS)) & ~(sunk & (sunk_slots.sum(axis=0) < SUNK_SLOTS))
+    seeds &= ~(raised & (reach < RAISED_SLOTS)) & ~(sunk & (_slots(sunk).sum(axis=0) < SUNK_SLOTS))
     return seeds
+
+
+def _slots(columns: Mask) -> Mask:
+    """Return which slots (SLOTS, SECTORS) have any of the marked columns."""
+    return np.asarray(columns.reshape(BANDS, SLOTS, SECTORS).any(axis=0))
 
 
 def _fit(
