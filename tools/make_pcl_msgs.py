@@ -56,7 +56,9 @@ def generator_wheels() -> list[str]:
         metadata.version("ros-jazzy-rclpy")
     except metadata.PackageNotFoundError:
         return [f"ros-{name}=={version}" for name, version in GENERATOR.items()]
-    return [f"ros-jazzy-{name}" for name in GENERATOR if name != "ament-cmake-ros-core"]
+    names = GENERATOR.keys() - {"ament-cmake-ros-core"} | {"python-cmake-module"}
+    names |= {f"ament-cmake-{tester}" for tester in ("gmock", "gtest", "pytest")}
+    return [f"ros-jazzy-{name}" for name in sorted(names)]
 
 
 def repair_include_paths(prefix: Path) -> None:
