@@ -1,6 +1,7 @@
 """Coordinates along and above a plane."""
 
 import math
+from collections.abc import Sequence
 
 from dpcp_ros.kernels.types import Coefficients, Frame
 
@@ -16,3 +17,9 @@ def frame_of(plane: Coefficients, unit: float) -> Frame:
     length = math.hypot(x, y, z) * unit
     x, y, z = x / length, y / length, z / length
     return (x, y, z, 0.0), (b * z - c * y, c * x - a * z, a * y - b * x, 0.0), plane
+
+
+def cosine_to(direction: Sequence[float], plane: Coefficients) -> float:
+    """Return the cosine of the angle between a direction of any length and a plane's normal."""
+    x, y, z = direction
+    return (x * plane[0] + y * plane[1] + z * plane[2]) / math.hypot(x, y, z)

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from dpcp_ros.errors import ConfigError, InputError
 from dpcp_ros.ground.config import GroundConfig
-from dpcp_ros.ground.plane import PlaneSearch
+from dpcp_ros.ground.fitting import Fitter
+from dpcp_ros.ground.plane import find_plane
 from dpcp_ros.ground.result import GroundResult, Plane, Status
 from dpcp_ros.ground.sample import draw_sample
 from dpcp_ros.ground.terrain import Terrain, TerrainModel
@@ -61,8 +62,8 @@ class GroundSegmenter:
         """
         config, points = self._config, _checked(points)
         sample, valid = draw_sample(points, config, self._kernels)
-        search = PlaneSearch(sample, config, self._kernels)
-        fit = search.run(self._warm_start.take(config, stamp, frame_id))
+        fitter = Fitter(config, self._kernels)
+        fit = find_plane(sample, self._warm_start.take(config, stamp, frame_id), fitter)
 
         heights, inliers = np.empty(len(points), np.float32), np.empty(len(points), np.bool_)
         plane = cells = None
@@ -78,7 +79,7 @@ class GroundSegmenter:
         else:
             heights[:], inliers[:] = np.nan, False
         return GroundResult(
-            plane, inliers, valid, heights, search.iterations, fit.warm_started, fit.status, cells
+            plane, inliers, valid, heights, fitter.iterations, fit.warm_started, fit.status, cells
         )
 
 

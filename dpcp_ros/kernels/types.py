@@ -120,7 +120,7 @@ class Kernels(Protocol):
 
     def measure_spread(
         self, xyz: Floats, frame: Frame, band: float, step: float, quarter: int, /
-    ) -> tuple[float, float]: ...
+    ) -> tuple[float, float, float]: ...
 
     def bin_points(
         self, points: Points, frame: Frame, columns: Shorts, heights: Floats, /

@@ -5,7 +5,7 @@ import pytest
 
 from dpcp_ros import ConfigError, GroundConfig, GroundSegmenter
 from dpcp_ros.ground.settings import settings_of
-from dpcp_ros.io.simulation import SimulatedDrive
+from dpcp_ros.io.simulation import SimulatedDrive, rotation
 from test.scenes import LIDARS
 
 OTHER_VALUES = {
@@ -15,7 +15,7 @@ OTHER_VALUES = {
     "step_size": 0.01,
     "step_decay": 0.9,
     "step_hold": 10,
-    "step_period": 5,
+    "step_period": 1,
     "max_iterations": 2,
     "tolerance": 0.01,
     "warm_start": False,
@@ -28,8 +28,9 @@ OTHER_VALUES = {
 
 @pytest.fixture(scope="module")
 def scans():
-    drive = SimulatedDrive(lidar=LIDARS["32 beams"])
-    return [drive.scan(index).points for index in (16, 17)]
+    """Two scans with a bump between them, so that the warm start has some way to go."""
+    points = SimulatedDrive(lidar=LIDARS["32 beams"]).scan(16).points
+    return points, points @ rotation(pitch_deg=2.5)
 
 
 @pytest.mark.parametrize("surface", ["terrain", "plane"])

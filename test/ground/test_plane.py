@@ -6,7 +6,17 @@ import pytest
 from dpcp_ros import GroundConfig, GroundSegmenter, Status
 from dpcp_ros.io.simulation import Block, Label, Lidar, rotation
 from dpcp_ros.solver.steps import STEP_RULES
-from test.scenes import FLAT, HEIGHT, LIDARS, OBSTACLES, car, degrees_between, reflections, scan
+from test.scenes import (
+    FLAT,
+    HEIGHT,
+    LIDARS,
+    OBSTACLES,
+    car,
+    degrees_between,
+    reflections,
+    road,
+    scan,
+)
 
 STREET = [*OBSTACLES["wall"], *car(4, 2), *car(-8, -4), *car(-3, 2.5)]
 LEVEL = (0, 0, 1, HEIGHT)
@@ -80,6 +90,18 @@ def test_reflections_do_not_drag_it_down(share):
 def test_repeated_points_as_from_dual_returns_do_no_harm(copies):
     points, _ = scan(STREET, "32 beams")
     assert_plane(segment(np.tile(points, (copies, 1))), LEVEL)
+
+
+@pytest.mark.parametrize("lidar", ["64 beams", "32 beams"])
+@pytest.mark.parametrize(("left", "right"), [(0.25, 0.25), (-0.2, -0.2), (0.2, -0.2)])
+def test_it_is_the_road_and_not_the_larger_bank_beside_it(lidar, left, right):
+    banks = [
+        road(y=(3, 90), top=-3 * left, slope=(0, left)),
+        road(y=(-90, -3), top=-3 * right, slope=(0, -right)),
+    ]
+    result = segment(scan([road(y=(-3, 3)), *banks], lidar)[0])
+    assert_plane(result, LEVEL, degrees=1.5)
+    assert result.inliers.mean() > 0.95
 
 
 def test_a_narrow_view_is_enough_but_a_sliver_is_not():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dpcp_ros import GroundSegmenter
-from dpcp_ros.evaluation.metrics import CLASS_BITS, roc_area
+from dpcp_ros.evaluation.metrics import CLASS_BITS, count, roc_area
 from dpcp_ros.io.simulation import rotation
 from dpcp_ros.io.sources import find_sequences, open_source
 from test.scenes import degrees_between
@@ -48,6 +48,25 @@ def test_every_sensor_meets_its_reference_plane_however_it_is_turned(data, name)
         plane = GroundSegmenter().segment(scan.points @ turn).plane
         assert degrees_between(plane, normal @ turn) < 1.5
         assert plane.d == pytest.approx(height, abs=0.1)
+
+
+HILLS = {
+    "valley": lambda x, y: 0.25 * np.maximum(abs(y) - 2.5, 0),
+    "dyke": lambda x, y: -0.35 * np.clip(abs(y) - 3.5, 0, 6),
+    "hillside": lambda x, y: 0.2 * np.sign(y) * np.maximum(abs(y) - 3, 0),
+    "hilltop": lambda x, y: -0.004 * (x * x + y * y),
+}
+
+
+@pytest.mark.parametrize("hill", HILLS)
+def test_streets_bent_into_hills_keep_their_plane_and_their_labels(data, hill):
+    for folder in find_sequences(data / "semantickitti"):
+        scan = next(iter(open_source(folder, labels=True)))
+        points = scan.points.copy()
+        points[:, 2] += HILLS[hill](points[:, 0], points[:, 1])
+        result = GroundSegmenter().segment(points)
+        assert result.plane.d == pytest.approx(1.75, abs=0.25)
+        assert count(result.inliers, scan.labels).scores().f1 > 95
 
 
 def test_a_warm_start_halves_the_iterations_and_reaches_the_same_plane(data):

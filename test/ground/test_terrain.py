@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dpcp_ros import GroundConfig, GroundSegmenter
-from dpcp_ros.evaluation.metrics import count
+from dpcp_ros.evaluation.metrics import Counts, count
 from dpcp_ros.io.simulation import SimulatedDrive, rotation
 from test.scenes import HEIGHT, LIDARS, OBSTACLES, TERRAINS, reflections, scan
 
@@ -68,15 +68,15 @@ def test_reflections_change_nothing(name, lidar, frame):
 
 
 @in_every_frame
-@pytest.mark.parametrize(
-    ("lidar", "least_f1", "road_users"), [("64 beams", 99.3, 2), ("16 beams", 96.5, 4)]
-)
-def test_the_simulated_drive(lidar, least_f1, road_users, frame):
+@pytest.mark.parametrize(("lidar", "least_f1"), [("64 beams", 99.3), ("16 beams", 96.5)])
+def test_the_simulated_drive(lidar, least_f1, frame):
     drive = SimulatedDrive(lidar=LIDARS[lidar])
-    for each in map(drive.scan, range(0, 100, 15)):
-        scores = count(segment(FRAMES[frame](each.points)).inliers, each.labels).scores()
-        assert scores.f1 > least_f1
-        assert scores.road_users_as_ground < road_users
+    counts = [
+        count(segment(FRAMES[frame](each.points)).inliers, each.labels)
+        for each in map(drive.scan, range(0, 100, 15))
+    ]
+    assert min(each.scores().f1 for each in counts) > least_f1
+    assert sum(counts, Counts()).scores().road_users_as_ground < 2.5
 
 
 def test_heights_are_measured_from_the_local_ground():

@@ -71,7 +71,7 @@ typedef struct {
 } Layers;
 
 typedef struct {
-    double width, depth;
+    double width, depth, one_sidedness;
 } Spread;
 
 typedef struct {

@@ -149,7 +149,8 @@ BINDING(measure_spread)
     require(quarter > 0 && quarter <= MOST_WEDGES / 4, "quarter", "be from 1 to 96");
     Spread spread = {0};
     RUN(spread = measure_spread(xyz, frame, band, step, quarter));
-    return give_back(&loans, Py_BuildValue("dd", spread.width, spread.depth));
+    return give_back(&loans,
+                     Py_BuildValue("ddd", spread.width, spread.depth, spread.one_sidedness));
 }
 
 BINDING(bin_points)

@@ -21,7 +21,7 @@ KERNEL Spread measure_spread(Xyz xyz, Frame frame, float band, float step, int q
     int counts[MOST_WEDGES + 1] = {0};
     for (int wedge = 0; wedge <= MOST_WEDGES; wedge++)
         nearest[wedge] = INFINITY;
-    double su = 0, sv = 0, suu = 0, suv = 0, svv = 0;
+    double su = 0, sv = 0, suu = 0, suv = 0, svv = 0, sr = 0;
     for (ptrdiff_t first = 0; first < xyz.count; first += BLOCK) {
         ptrdiff_t size = block_size(first, xyz.count);
         float us[BLOCK], vs[BLOCK], ranges[BLOCK];
@@ -29,14 +29,14 @@ KERNEL Spread measure_spread(Xyz xyz, Frame frame, float band, float step, int q
         for (ptrdiff_t i = 0; i < size; i++) {
             float x = xyz.x[first + i], y = xyz.y[first + i], z = xyz.z[first + i];
             float u = apply(frame.along, x, y, z), v = apply(frame.across, x, y, z);
-            float range = ranges[i] = sqrtf(u * u + v * v);
+            float range = sqrtf(u * u + v * v);
             int is_on = (fabsf(apply(frame.height, x, y, z)) <= band) & (range < INFINITY);
-            us[i] = is_on ? u : 0, vs[i] = is_on ? v : 0;
+            us[i] = is_on ? u : 0, vs[i] = is_on ? v : 0, ranges[i] = is_on ? range : 0;
             wedges[i] = is_on ? slot_of(u, v, range, quarter) : MOST_WEDGES;
         }
         for (ptrdiff_t i = 0; i < size; i++) {
             double u = us[i], v = vs[i];
-            su += u, sv += v, suu += u * u, suv += u * v, svv += v * v;
+            su += u, sv += v, suu += u * u, suv += u * v, svv += v * v, sr += ranges[i];
             nearest[wedges[i]] = smaller(nearest[wedges[i]], ranges[i]);
             farthest[wedges[i]] = larger(farthest[wedges[i]], ranges[i]);
             counts[wedges[i]]++;
@@ -49,9 +49,9 @@ KERNEL Spread measure_spread(Xyz xyz, Frame frame, float band, float step, int q
         deep += farthest[wedge] - nearest[wedge] > step ? counts[wedge] : 0;
     }
     if (!shared)
-        return (Spread){0, 0};
+        return (Spread){0};
     double count = xyz.count - counts[MOST_WEDGES], u = su / count, v = sv / count;
     double uu = suu / count - u * u, uv = suv / count - u * v, vv = svv / count - v * v;
     double least = (uu + vv - sqrt((uu - vv) * (uu - vv) + 4 * uv * uv)) / 2;
-    return (Spread){least > 0 ? sqrt(least) : 0, (double)deep / shared};
+    return (Spread){least > 0 ? sqrt(least) : 0, (double)deep / shared, sqrt(su * su + sv * sv) / sr};
 }

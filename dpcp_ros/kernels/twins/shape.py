@@ -20,12 +20,13 @@ def count_layers(
 
 def measure_spread(
     xyz: Floats, frame: Frame, band: float, step: float, quarter: int
-) -> tuple[float, float]:
-    """Return the width and the depth of the points (3, N) within `band` of the frame's plane.
+) -> tuple[float, float, float]:
+    """Return the width, depth and one-sidedness of the points within `band` of the frame's plane.
 
     The width is their standard deviation in the narrowest direction. For the depth, a turn is cut
     into 4 x `quarter` wedges: of the points whose wedge holds several ranges, it is the part where
-    they lie more than `step` apart. Both are zero if there is no such wedge.
+    they lie more than `step` apart. The one-sidedness is the range of their centre over their
+    mean range: 0 all around the origin, and 1 on a ray. All are zero if no wedge has two ranges.
     """
     along, across, heights = (apply(row, xyz) for row in frame)
     with np.errstate(all="ignore"):
@@ -38,11 +39,13 @@ def measure_spread(
     np.minimum.at(nearest, wedges, ranges)
     np.maximum.at(farthest, wedges, ranges)
     if not (shared := int(counts[farthest > nearest].sum())):
-        return 0.0, 0.0
+        return 0.0, 0.0, 0.0
     deep = int(counts[farthest - nearest > np.float32(step)].sum())
 
     x, y = along.astype(np.float64), across.astype(np.float64)
-    u, v, uu, uv, vv = (float(terms.cumsum()[-1]) / len(x) for terms in (x, y, x * x, x * y, y * y))
+    terms = np.array([x, y, x * x, x * y, y * y, ranges])
+    su, sv, *squares, total_range = terms.cumsum(axis=1)[:, -1].tolist()
+    u, v, uu, uv, vv = (total / len(x) for total in (su, sv, *squares))
     uu, uv, vv = uu - u * u, uv - u * v, vv - v * v
     least = (uu + vv - math.sqrt((uu - vv) * (uu - vv) + 4 * uv * uv)) / 2
-    return math.sqrt(max(least, 0)), deep / shared
+    return math.sqrt(max(least, 0)), deep / shared, math.sqrt(su * su + sv * sv) / total_range
