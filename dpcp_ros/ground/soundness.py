@@ -11,7 +11,6 @@ from dpcp_ros.kernels.types import MOST_WEDGES, Coefficients, Floats
 FEWEST_POINTS = 20
 # Ground holds this share of the sample, or, where walls fill the view, of its lowest points.
 LEAST_SHARE = 0.15
-LEAST_LOWEST_SHARE = 0.2
 # A surface is a thin layer: ON_PLANE holds most points within AROUND_PLANE, and in clutter a fifth.
 ON_PLANE = 0.1
 AROUND_PLANE = 0.5
@@ -72,4 +71,4 @@ def _holds_enough(plane: Coefficients, on: int, sample: Floats, fitter: Fitter) 
         return True
     lowest, near = fitter.lowest(sample, plane), ON_PLANE * fitter.config.scale
     lowest_on, _, _ = fitter.kernels.count_layers(lowest, plane, near, near)
-    return lowest_on >= LEAST_LOWEST_SHARE * int(lowest.shape[1])
+    return lowest_on >= LEAST_SHARE * int(lowest.shape[1])
