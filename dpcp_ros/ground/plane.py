@@ -46,9 +46,8 @@ def find_plane(sample: Floats, previous: Fit | None, fitter: Fitter) -> Fit:
         verdicts.append(verdict := _refine(start, sample, fitter))
         if verdict.status is Status.OK and verdict.support >= CLEAR_SUPPORT:
             break
-    plane, status, support = max(
-        verdicts, key=lambda each: (each.status is Status.OK, each.support)
-    )
+    sound = [verdict for verdict in verdicts if verdict.status is Status.OK]
+    plane, status, support = max(sound or verdicts, key=lambda verdict: verdict.support)
     return Fit(status, plane, False, _needed(support))
 
 

@@ -73,9 +73,8 @@ class GroundSegmenter:
             if config.surface == "terrain":
                 cells = self._terrain.label(points, plane, heights, inliers)
             else:
-                self._kernels.label_plane(
-                    points, plane, config.distance_threshold, heights, inliers
-                )
+                within = config.distance_threshold
+                self._kernels.label_plane(points, plane, within, heights, inliers)
         else:
             heights[:], inliers[:] = np.nan, False
         return GroundResult(

@@ -66,7 +66,8 @@ static inline void *borrow_items(Loans *loans, PyObject *array, const char *name
         return NULL;
     if (*count < 0)
         *count = view->len / view->itemsize;
-    require(PyBuffer_IsContiguous(view, 'C') && is_aligned(view), name, "be contiguous and aligned");
+    require(PyBuffer_IsContiguous(view, 'C') && is_aligned(view), name,
+            "be contiguous and aligned");
     require(view->len / view->itemsize == *count, name, "have the size that goes with the others");
     return ready() ? view->buf : NULL;
 }
@@ -93,8 +94,8 @@ static inline Xyz borrow_xyz(Loans *loans, PyObject *array, const char *name, in
     if (!view || !require(view->ndim == 2 && view->shape[0] == 3, name, "be (3, N)"))
         return (Xyz){0};
     ptrdiff_t count = view->shape[1], apart = view->strides[0] / view->itemsize;
-    bool in_rows = (count < 2 || view->strides[1] == view->itemsize) &&
-                   view->strides[0] % view->itemsize == 0;
+    bool in_rows =
+        (count < 2 || view->strides[1] == view->itemsize) && view->strides[0] % view->itemsize == 0;
     require(count <= INT32_MAX, name, "have fewer than 2**31 points");
     if (!require(in_rows && is_aligned(view), name, "have contiguous, aligned rows") || !count)
         return (Xyz){0};

@@ -21,7 +21,8 @@ INLINE int column_of(float u, float v)
     return range < INFINITY ? (band * SLOTS + slot % SLOTS) * SECTORS + slot / SLOTS : COLUMNS;
 }
 
-INLINE void bin_rows(Points points, Frame frame, uint16_t *restrict columns, float *restrict heights)
+INLINE void bin_rows(Points points, Frame frame, uint16_t *restrict columns,
+                     float *restrict heights)
 {
     for (ptrdiff_t i = 0; i < points.count; i++) {
         Point point = point_at(points, i);

@@ -4,21 +4,22 @@
 
 #include "kernels.h"
 
-#define LAID_OUT(points, rows, columns, doubles)                                                   \
-    ((Points){points.first, points.count, rows, columns, doubles})
+INLINE bool is_packed(Points points, ptrdiff_t row_stride)
+{
+    return !points.is_double && points.row_stride == row_stride && points.column_stride == 4;
+}
 
 /* Call `loop` with the usual layouts as constants, which lets the compiler vectorise the loads. */
-#define FOR_LAYOUT(points, loop, ...)                                                              \
+#define FOR_LAYOUT(p, loop, ...)                                                                   \
     do {                                                                                           \
-        ptrdiff_t rows_ = points.row_stride, columns_ = points.column_stride;                        \
-        if (points.is_double)                                                                      \
-            loop(LAID_OUT(points, rows_, columns_, true), __VA_ARGS__);                              \
-        else if (rows_ == 16 && columns_ == 4)                                                       \
-            loop(LAID_OUT(points, 16, 4, false), __VA_ARGS__);                                     \
-        else if (rows_ == 12 && columns_ == 4)                                                       \
-            loop(LAID_OUT(points, 12, 4, false), __VA_ARGS__);                                     \
+        if (is_packed(p, 16))                                                                      \
+            loop((Points){p.first, p.count, 16, 4, false}, __VA_ARGS__);                           \
+        else if (is_packed(p, 12))                                                                 \
+            loop((Points){p.first, p.count, 12, 4, false}, __VA_ARGS__);                           \
+        else if (p.is_double)                                                                      \
+            loop((Points){p.first, p.count, p.row_stride, p.column_stride, true}, __VA_ARGS__);    \
         else                                                                                       \
-            loop(LAID_OUT(points, rows_, columns_, false), __VA_ARGS__);                             \
+            loop((Points){p.first, p.count, p.row_stride, p.column_stride, false}, __VA_ARGS__);   \
     } while (0)
 
 typedef float __attribute__((aligned(1), may_alias)) UnalignedFloat;

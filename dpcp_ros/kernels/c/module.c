@@ -228,9 +228,18 @@ BINDING(label_columns)
 #define METHOD(name) {#name, bind_##name, METH_VARARGS, "See the twin of the same name."}
 
 static PyMethodDef methods[] = {
-    METHOD(rank_points),  METHOD(sample),         METHOD(label_plane), METHOD(copy_records),
-    METHOD(keep_lowest),  METHOD(fit_plane),      METHOD(count_layers), METHOD(measure_spread),
-    METHOD(bin_points),   METHOD(span_columns),   METHOD(walk_rings),  METHOD(label_columns),
+    METHOD(rank_points),
+    METHOD(sample),
+    METHOD(label_plane),
+    METHOD(copy_records),
+    METHOD(keep_lowest),
+    METHOD(fit_plane),
+    METHOD(count_layers),
+    METHOD(measure_spread),
+    METHOD(bin_points),
+    METHOD(span_columns),
+    METHOD(walk_rings),
+    METHOD(label_columns),
     {0},
 };
 

@@ -68,7 +68,8 @@ INLINE Vector lift(Vectors *restrict rows, ptrdiff_t count, float share)
 {
     Vectors sums = {0};
     for (ptrdiff_t row = 0; row < count; row++)
-        EACH_LANE(i) put(&sums, i, plus(get(&sums, i), get(&rows[row], i)));
+        EACH_LANE(i)
+            put(&sums, i, plus(get(&sums, i), get(&rows[row], i)));
     Vector centre = times(sum_lanes(&sums), share);
 
     sums = (Vectors){0};
@@ -93,7 +94,8 @@ INLINE ptrdiff_t fit_rows(Vectors *rows, ptrdiff_t row_count, ptrdiff_t points, 
                           Descent descent)
 {
     Data data = {.rows = rows, .count = row_count, .pooled = true};
-    EACH_LANE(i) data.share[i] = 1 / (float)points;
+    EACH_LANE(i)
+        data.share[i] = 1 / (float)points;
     Vector centre = lift(rows, row_count, data.share[0]);
     double x = centre.x, y = centre.y, z = centre.z, radius = centre.w;
     if (!(radius > 0 && radius < INFINITY))
@@ -102,11 +104,13 @@ INLINE ptrdiff_t fit_rows(Vectors *rows, ptrdiff_t row_count, ptrdiff_t points, 
     double offset = (plane->a * x + plane->b * y + plane->c * z + plane->d) / radius;
     Vector start = unit((Vector){(float)plane->a, (float)plane->b, (float)plane->c, (float)offset});
     Vectors normals;
-    EACH_LANE(i) put(&normals, i, start);
+    EACH_LANE(i)
+        put(&normals, i, start);
     ptrdiff_t iterations = descend(&data, &normals, descent);
 
     double a = normals.x[0], b = normals.y[0], c = normals.z[0];
-    double d = normals.w[0] * radius - (a * x + b * y + c * z), length = sqrt(a * a + b * b + c * c);
+    double d = normals.w[0] * radius - (a * x + b * y + c * z),
+           length = sqrt(a * a + b * b + c * c);
     if (length > 0)
         *plane = (Plane){a / length, b / length, c / length, d / length};
     return iterations;

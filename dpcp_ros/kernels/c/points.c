@@ -32,7 +32,8 @@ INLINE void rank_rows(Points points, float low, float high, uint8_t *restrict va
     }
 }
 
-KERNEL ptrdiff_t rank_points(Points points, double near, double far, uint8_t *valid, uint16_t *ranks)
+KERNEL ptrdiff_t rank_points(Points points, double near, double far, uint8_t *valid,
+                             uint16_t *ranks)
 {
     ptrdiff_t candidates = 0;
     float low = (float)(near * near), high = (float)(far * far);
@@ -53,7 +54,9 @@ KERNEL ptrdiff_t sample(Points points, const uint16_t *ranks, uint16_t cut, Xyz 
             rows[found++] = (int)(at - chosen);
         for (ptrdiff_t i = 0; i < found && taken < out.count; i++, taken++) {
             Point point = point_at(points, first + rows[i]);
-            out.x[taken] = (float)point.x, out.y[taken] = (float)point.y, out.z[taken] = (float)point.z;
+            out.x[taken] = (float)point.x;
+            out.y[taken] = (float)point.y;
+            out.z[taken] = (float)point.z;
         }
     }
     return taken;

@@ -36,7 +36,10 @@ INLINE void put(Vectors *to, int i, Vector v)
 }
 
 INLINE float dot(Vector a, Vector b) { return a.x * b.x + a.y * b.y + a.z * b.z + a.w * b.w; }
-INLINE Vector plus(Vector a, Vector b) { return (Vector){a.x + b.x, a.y + b.y, a.z + b.z, a.w + b.w}; }
+INLINE Vector plus(Vector a, Vector b)
+{
+    return (Vector){a.x + b.x, a.y + b.y, a.z + b.z, a.w + b.w};
+}
 INLINE Vector times(Vector a, float k) { return (Vector){a.x * k, a.y * k, a.z * k, a.w * k}; }
 INLINE Vector unit(Vector a) { return times(a, 1 / sqrtf(dot(a, a))); }
 
@@ -48,7 +51,8 @@ INLINE Vector either(bool first, Vector a, Vector b)
 INLINE Vector sum_lanes(const Vectors *vectors)
 {
     Vector sum = {0};
-    EACH_LANE(i) sum = plus(sum, get(vectors, i));
+    EACH_LANE(i)
+        sum = plus(sum, get(vectors, i));
     return sum;
 }
 
@@ -63,19 +67,24 @@ INLINE void subgradient(const Data *data, const Vectors *restrict normals, Vecto
         }
     if (data->pooled) {
         Vector sum = sum_lanes(&sums);
-        EACH_LANE(i) put(&sums, i, sum);
+        EACH_LANE(i)
+            put(&sums, i, sum);
     }
-    EACH_LANE(i) put(out, i, times(get(&sums, i), data->share[i]));
+    EACH_LANE(i)
+        put(out, i, times(get(&sums, i), data->share[i]));
 }
 
-/* Replace the unit vectors `best` by the best that PSGM reaches from them; return the iterations. */
+/* Replace the unit vectors `best` by the best that PSGM reaches; return the iterations. */
 INLINE ptrdiff_t descend(const Data *data, Vectors *restrict best, Descent descent)
 {
     Vectors normals = *best, gradients, trials, trial_gradients;
     float lowest[LANES], factor[LANES], needed[LANES];
     int moving[LANES];
     subgradient(data, &normals, &gradients);
-    EACH_LANE(i) lowest[i] = dot(get(&gradients, i), get(&normals, i)), factor[i] = 1, moving[i] = 1;
+    EACH_LANE(i) {
+        lowest[i] = dot(get(&gradients, i), get(&normals, i));
+        factor[i] = moving[i] = 1;
+    }
 
     for (ptrdiff_t iteration = 0; iteration < descent.count; iteration++) {
         float scheduled = descent.steps[iteration];

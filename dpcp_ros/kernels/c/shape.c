@@ -53,5 +53,6 @@ KERNEL Spread measure_spread(Xyz xyz, Frame frame, float band, float step, int q
     double count = xyz.count - counts[MOST_WEDGES], u = su / count, v = sv / count;
     double uu = suu / count - u * u, uv = suv / count - u * v, vv = svv / count - v * v;
     double least = (uu + vv - sqrt((uu - vv) * (uu - vv) + 4 * uv * uv)) / 2;
-    return (Spread){least > 0 ? sqrt(least) : 0, (double)deep / shared, sqrt(su * su + sv * sv) / sr};
+    return (Spread){least > 0 ? sqrt(least) : 0, (double)deep / shared,
+                    sqrt(su * su + sv * sv) / sr};
 }

@@ -56,47 +56,57 @@ INLINE void take_nearest(Cells *planes, const Directions *directions, float radi
 INLINE void load_ring(Ring *restrict ring, const float *middles, const Extent *extents,
                       const float *radii, const Directions *directions, const Cells *planes)
 {
-    EACH_ROW(row) EACH_LANE(i) {
-        int column = row * SECTORS + i;
-        float x = ring->x[row][i] = radii[row / SLOTS] * directions->x[row % SLOTS][i];
-        float y = ring->y[row][i] = radii[row / SLOTS] * directions->y[row % SLOTS][i];
-        float expected = ring->expected[row][i] = height_at(planes, i, x, y);
-        float middle = middles[column], bottom = extents[column].bottom;
-        ring->base[row][i] = fabsf(middle - expected) < fabsf(bottom - expected) ? middle : bottom;
-        ring->top[row][i] = -extents[column].minus_top;
-    }
+    EACH_ROW(row)
+        EACH_LANE(i) {
+            int column = row * SECTORS + i;
+            float x = ring->x[row][i] = radii[row / SLOTS] * directions->x[row % SLOTS][i];
+            float y = ring->y[row][i] = radii[row / SLOTS] * directions->y[row % SLOTS][i];
+            float expected = ring->expected[row][i] = height_at(planes, i, x, y);
+            float middle = middles[column], bottom = extents[column].bottom;
+            ring->base[row][i] =
+                fabsf(middle - expected) < fabsf(bottom - expected) ? middle : bottom;
+            ring->top[row][i] = -extents[column].minus_top;
+        }
 }
 
 INLINE void choose_seeds(Ring *restrict ring, const Cells *planes, Rules rules)
 {
     enum { PLAIN = 1, RAISED = 2, SUNK = 4 };
     int kinds[SLOTS][SECTORS] = {0}, sunk[SECTORS] = {0}, trusted[SECTORS];
-    EACH_ROW(row) EACH_LANE(i) {
-        float base = ring->base[row][i], expected = ring->expected[row][i];
-        float distance = sqrtf(squared_distance(planes, i, ring->x[row][i], ring->y[row][i]));
-        float gate = rules.gate + rules.grade * distance;
-        float above = base - larger(expected, planes->z[i]);
-        float below = smaller(expected, planes->z[i]) - base;
-        int is_flat = ring->top[row][i] - base <= rules.upright;
-        int is_seed = is_flat & (above < smaller(gate, rules.rise)) & (below < gate);
-        int kind = is_seed << ((above > rules.kerb) + 2 * (below > rules.dip));
-        ring->seeds[row][i] = kind;
-        kinds[row % SLOTS][i] |= kind;
-    }
-    EACH_LANE(i) trusted[i] = PLAIN;
+    EACH_ROW(row)
+        EACH_LANE(i) {
+            float base = ring->base[row][i], expected = ring->expected[row][i];
+            float distance = sqrtf(squared_distance(planes, i, ring->x[row][i], ring->y[row][i]));
+            float gate = rules.gate + rules.grade * distance;
+            float above = base - larger(expected, planes->z[i]);
+            float below = smaller(expected, planes->z[i]) - base;
+            int is_flat = ring->top[row][i] - base <= rules.upright;
+            int is_seed = is_flat & (above < smaller(gate, rules.rise)) & (below < gate);
+            int kind = is_seed << ((above > rules.kerb) + 2 * (below > rules.dip));
+            ring->seeds[row][i] = kind;
+            kinds[row % SLOTS][i] |= kind;
+        }
+    EACH_LANE(i)
+        trusted[i] = PLAIN;
     for (int first = 0; first <= SLOTS - RAISED_SLOTS; first++)
         for (int last = first + RAISED_SLOTS - 1; last < SLOTS; last++)
-            EACH_LANE(i) trusted[i] |= kinds[first][i] & kinds[last][i] & RAISED;
+            EACH_LANE(i)
+                trusted[i] |= kinds[first][i] & kinds[last][i] & RAISED;
     for (int slot = 0; slot < SLOTS; slot++)
-        EACH_LANE(i) sunk[i] += (kinds[slot][i] & SUNK) != 0;
-    EACH_LANE(i) trusted[i] |= (sunk[i] >= SUNK_SLOTS) * SUNK;
-    EACH_ROW(row) EACH_LANE(i) ring->seeds[row][i] = (ring->seeds[row][i] & trusted[i]) != 0;
+        EACH_LANE(i)
+            sunk[i] += (kinds[slot][i] & SUNK) != 0;
+    EACH_LANE(i)
+        trusted[i] |= (sunk[i] >= SUNK_SLOTS) * SUNK;
+    EACH_ROW(row)
+        EACH_LANE(i)
+            ring->seeds[row][i] = (ring->seeds[row][i] & trusted[i]) != 0;
 }
 
 /* (x, y, departure from the expected height, 1) for a seed, else zero. */
 INLINE Vector seed_of(const Ring *ring, int row, int i)
 {
-    Vector seed = {ring->x[row][i], ring->y[row][i], ring->base[row][i] - ring->expected[row][i], 1};
+    Vector seed = {ring->x[row][i], ring->y[row][i], ring->base[row][i] - ring->expected[row][i],
+                   1};
     return either(ring->seeds[row][i], seed, (Vector){0});
 }
 
@@ -112,17 +122,22 @@ INLINE void fit_cells(const Ring *ring, Cells *restrict planes, float lift, Rule
 {
     Vectors rows[CELL_COLUMNS + 1], sums = {0}, centres, normals;
     Data data = {.rows = rows, .count = CELL_COLUMNS + 1};
-    EACH_ROW(row) EACH_LANE(i) put(&sums, i, plus(get(&sums, i), seed_of(ring, row, i)));
+    EACH_ROW(row)
+        EACH_LANE(i)
+            put(&sums, i, plus(get(&sums, i), seed_of(ring, row, i)));
     EACH_LANE(i) {
         Vector centre = times(get(&sums, i), 1 / larger(sums.w[i], 1));
         float dx = centre.x - planes->x[i], dy = centre.y - planes->y[i];
         float turn = -centre.z / (dx * dx + dy * dy + rules.lever * rules.lever);
         put(&centres, i, centre);
         put(&normals, i, unit((Vector){turn * dx, turn * dy, 1, 0}));
-        put(&rows[CELL_COLUMNS], i, lifted((Vector){planes->x[i], planes->y[i], 0, 1}, centre, lift));
+        put(&rows[CELL_COLUMNS], i,
+            lifted((Vector){planes->x[i], planes->y[i], 0, 1}, centre, lift));
         data.share[i] = 1 / (sums.w[i] + 1);
     }
-    EACH_ROW(row) EACH_LANE(i) put(&rows[row], i, lifted(seed_of(ring, row, i), get(&centres, i), lift));
+    EACH_ROW(row)
+        EACH_LANE(i)
+            put(&rows[row], i, lifted(seed_of(ring, row, i), get(&centres, i), lift));
 
     descend(&data, &normals, descent);
 
@@ -146,14 +161,17 @@ INLINE void measure_roughness(const Ring *ring, Rules rules, float *restrict rou
 {
     float sums[SECTORS] = {0}, own[SECTORS];
     int counts[SECTORS] = {0};
-    EACH_ROW(row) EACH_LANE(i) {
-        float span = ring->top[row][i] - ring->base[row][i];
-        int is_low = span < rules.upright * ROUGH_SPAN;
-        sums[i] += masked(span, is_low);
-        counts[i] += is_low;
-    }
-    EACH_LANE(i) own[i] = counts[i] >= ROUGH_COLUMNS ? sums[i] / counts[i] : 0;
-    EACH_LANE(i) rough[i] = smaller(own[i], ROUGH_RATIO * smaller(own[left_of(i)], own[right_of(i)]));
+    EACH_ROW(row)
+        EACH_LANE(i) {
+            float span = ring->top[row][i] - ring->base[row][i];
+            int is_low = span < rules.upright * ROUGH_SPAN;
+            sums[i] += masked(span, is_low);
+            counts[i] += is_low;
+        }
+    EACH_LANE(i)
+        own[i] = counts[i] >= ROUGH_COLUMNS ? sums[i] / counts[i] : 0;
+    EACH_LANE(i)
+        rough[i] = smaller(own[i], ROUGH_RATIO * smaller(own[left_of(i)], own[right_of(i)]));
 }
 
 INLINE void lay_surface(const Ring *ring, const Cells *planes, const float *radii, Rules rules,
@@ -161,7 +179,8 @@ INLINE void lay_surface(const Ring *ring, const Cells *planes, const float *radi
 {
     float rough[SECTORS], for_roughness[SECTORS], foot = rules.threshold * rules.foot;
     measure_roughness(ring, rules, rough);
-    EACH_LANE(i) for_roughness[i] = rough[i] / rules.doubling_roughness;
+    EACH_LANE(i)
+        for_roughness[i] = rough[i] / rules.doubling_roughness;
     EACH_ROW(row) {
         float for_range = 1 + radii[row / SLOTS] / rules.doubling_range;
         EACH_LANE(i) {
