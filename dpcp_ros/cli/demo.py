@@ -4,7 +4,6 @@ from __future__ import annotations  # ROS is imported late, so that --help works
 
 import argparse
 import os
-import signal
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,9 +13,9 @@ from subprocess import Popen
 from typing import TYPE_CHECKING, Any
 
 from dpcp_ros.cli.nodes import require_ros
-from dpcp_ros.cli.options import add_config_options, add_source_options, parameters_from
+from dpcp_ros.cli.options import add_config_options, add_source_options, parameters_from, positive
 from dpcp_ros.cli.picture import check_picture, draw
-from dpcp_ros.errors import ConfigError, DpcpError
+from dpcp_ros.errors import DpcpError
 from dpcp_ros.io.node_settings import NodeParameters
 from dpcp_ros.io.sources import open_source, topic_of
 from dpcp_ros.io.staging import StagedOutputs
@@ -35,7 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this verb's arguments."""
     add_source_options(parser, optional=True)
     parser.add_argument(
-        "--scans", type=int, default=_SCANS, metavar="N", help=f"stop after N (default: {_SCANS})"
+        "--scans",
+        type=positive,
+        default=_SCANS,
+        metavar="N",
+        help=f"stop after N (default: {_SCANS})",
     )
     parser.add_argument("--picture", type=Path, metavar="FILE", help="draw the first scan")
     parser.add_argument("--force", action="store_true", help="replace the picture if it exists")
@@ -45,8 +48,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Print each plane that the node publishes, and draw one scan."""
     require_ros()
-    if arguments.scans < 1:
-        raise ConfigError(f"--scans must be at least 1; got {arguments.scans}")
     if arguments.picture:
         check_picture(arguments.picture)
     parameters = parameters_from(arguments)
@@ -55,7 +56,6 @@ def run(arguments: argparse.Namespace) -> int:
     node_values = NodeParameters.from_values(vars(config) | vars(parameters.node)).values()
     given = {"source": arguments.source, "source_topic": arguments.topic}
     player_values = {name: str(value) for name, value in given.items() if value}
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the nodes end with us.
     with StagedOutputs(force=arguments.force, inputs=[arguments.source]) as outputs:
         picture = arguments.picture and outputs.file(arguments.picture)
         with _pipeline(node_values, player_values) as (results, back_end):

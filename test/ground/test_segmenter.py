@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from dpcp_ros import ConfigError, GroundConfig, GroundSegmenter, InputError
+from dpcp_ros.ground.settings import settings_of
 from dpcp_ros.io.simulation import SimulatedDrive
 from dpcp_ros.kernels import BACKENDS
 from test.kernels import arbitrary
@@ -98,6 +99,21 @@ def test_any_cloud_gives_a_consistent_result(backend, clouds):
         assert np.isfinite(result.plane).all() if result.plane else not result.inliers.any()
         planes += result.plane is not None
     assert planes > clouds / 10
+
+
+@pytest.mark.filterwarnings("error")
+def test_any_allowed_config_gives_a_consistent_result():
+    random = np.random.default_rng(0)
+    for _ in range(150):
+        values = {"up": random.normal((0, 0, 1), random.choice([0, 1])), "min_range": 0}
+        for name, setting in settings_of(GroundConfig).items():
+            if name not in values and (options := setting.choices or setting.limits):
+                values[name] = [*options, setting.default][random.integers(len(options) + 1)]
+        values["max_iterations"] = min(values["max_iterations"], 100)
+        segmenter = GroundSegmenter(GroundConfig(**values))
+        for points in (POINTS[::4], POINTS[1::4] / 100):
+            result = segmenter.segment(points)
+            assert np.isfinite(result.heights).all() if result.plane else not result.inliers.any()
 
 
 @pytest.mark.parametrize(
