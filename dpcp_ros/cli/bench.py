@@ -12,6 +12,7 @@ from dpcp_ros.cli.printing import print_json, print_table
 from dpcp_ros.cli.progress import progress
 from dpcp_ros.evaluation import speed
 from dpcp_ros.evaluation.peers import PATCHWORK, peer_input
+from dpcp_ros.io.extras import install_hint
 from dpcp_ros.io.sources import find_sequences, open_source
 from dpcp_ros.kernels import BACKEND
 
@@ -64,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
     print(f"{arguments.rounds} rounds of {len(counts)} scans, of {np.median(counts):.0f} points.")
     if PATCHWORK not in timings:
-        print(f"For the ratio to {PATCHWORK}, run pip install '.[bench]' in the dpcp_ros folder.")
+        print(f"For the ratio to {PATCHWORK}, {install_hint('bench')}.")
     return 0
 
 

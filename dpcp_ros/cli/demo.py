@@ -17,7 +17,7 @@ from dpcp_ros.cli.options import add_config_options, add_source_options, paramet
 from dpcp_ros.cli.picture import check_picture, draw
 from dpcp_ros.errors import DpcpError
 from dpcp_ros.io.node_settings import NodeParameters
-from dpcp_ros.io.sources import open_source, topic_of
+from dpcp_ros.io.sources import files_of, open_source, topic_of
 from dpcp_ros.io.staging import StagedOutputs
 from dpcp_ros.ros.environment import isolate
 from dpcp_ros.ros.processes import node_command, running
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     node_values = NodeParameters.from_values(vars(config) | vars(parameters.node)).values()
     given = {"source": arguments.source, "source_topic": arguments.topic}
     player_values = {name: str(value) for name, value in given.items() if value}
-    with StagedOutputs(force=arguments.force, inputs=[arguments.source]) as outputs:
+    with StagedOutputs(force=arguments.force, inputs=files_of(source)) as outputs:
         picture = arguments.picture and outputs.file(arguments.picture)
         with _pipeline(node_values, player_values) as (results, back_end):
             first = _report(results, min(arguments.scans, len(source)), back_end)

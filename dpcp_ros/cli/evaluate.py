@@ -10,7 +10,7 @@ from dpcp_ros.cli.progress import progress_bar
 from dpcp_ros.evaluation.accuracy import OURS, Report, labelled_sequences, report
 from dpcp_ros.evaluation.parallel import score_sequences
 from dpcp_ros.evaluation.peers import installed_peers
-from dpcp_ros.io.extras import MissingExtraError
+from dpcp_ros.io.extras import MissingExtraError, install_hint
 from dpcp_ros.io.sources import open_source
 
 SCORES = ("precision", "recall", "F1", "IoU", "road users as ground")
@@ -37,9 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     config = config_from(arguments)
     peers = list(installed_peers()) if arguments.compare else []
     if arguments.compare and not peers:
-        raise MissingExtraError(
-            "--compare needs the 'bench' extra: run pip install '.[bench]' in the dpcp_ros folder"
-        )
+        raise MissingExtraError(f"--compare needs the 'bench' extra: {install_hint('bench')}")
     sequences = labelled_sequences(arguments.path.expanduser())
     folders = list(sequences.values())
     scans = sum(len(open_source(folder, labels=True)) for folder in folders)

@@ -15,12 +15,9 @@ def progress_bar(description: str, *, total: int | None, unit: str = "scan") -> 
     return tqdm(desc=description, total=total, leave=False, unit=unit, disable=hidden)
 
 
-def progress(
-    items: Iterable[_Item], description: str = "", *, total: int | None = None, unit: str = "scan"
-) -> Iterator[_Item]:
+def progress(items: Iterable[_Item], description: str, *, unit: str = "scan") -> Iterator[_Item]:
     """Yield `items`, with a progress bar."""
-    if total is None and isinstance(items, Sized):
-        total = len(items)
+    total = len(items) if isinstance(items, Sized) else None
     with progress_bar(description, total=total, unit=unit) as bar:
         for item in items:
             yield item

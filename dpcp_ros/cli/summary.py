@@ -4,9 +4,8 @@ import math
 from collections import Counter, defaultdict
 from statistics import median
 
-import numpy as np
-
 from dpcp_ros import GroundResult, Status, kernels
+from dpcp_ros.ground.frame import tilt_of
 from dpcp_ros.ground.settings import Direction
 
 
@@ -14,7 +13,7 @@ class Summary:
     """Gathers a few numbers from each scan. As a string, it is the table to print."""
 
     def __init__(self, up: Direction) -> None:
-        self._up = np.array(up) / math.hypot(*up)
+        self._up = up
         self._statuses: Counter[Status] = Counter()
         self._warm = 0
         self._figures: defaultdict[str, list[float]] = defaultdict(list)
@@ -30,7 +29,7 @@ class Summary:
             self._warm += result.warm_started
             figures |= {
                 "height": result.plane.d,
-                "tilt": math.degrees(math.acos(min(float(self._up @ result.plane[:3]), 1))),
+                "tilt": math.degrees(tilt_of(result.plane, self._up)),
                 "ground": 100 * int(result.inliers.sum()) / valid,
             }
         for name, value in figures.items():

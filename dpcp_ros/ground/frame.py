@@ -23,3 +23,8 @@ def cosine_to(direction: Sequence[float], plane: Coefficients) -> float:
     """Return the cosine of the angle between a direction of any length and a plane's normal."""
     x, y, z = direction
     return (x * plane[0] + y * plane[1] + z * plane[2]) / math.hypot(x, y, z)
+
+
+def tilt_of(plane: Coefficients, up: Sequence[float]) -> float:
+    """Return the angle between a plane's normal and `up`, in radians."""
+    return math.acos(max(min(cosine_to(up, plane), 1), -1))

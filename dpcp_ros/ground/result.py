@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 
 from dpcp_ros.ground.grid import Cells
 
-__all__ = ["Cells", "GroundResult", "Plane", "Status"]
-
 
 class Plane(NamedTuple):
     """The plane a x + b y + c z + d = 0, in the cloud's frame and in metres.

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from dpcp_ros.ground.fitting import Fitter
-from dpcp_ros.ground.frame import cosine_to, frame_of
+from dpcp_ros.ground.frame import frame_of, tilt_of
 from dpcp_ros.ground.result import Status
 from dpcp_ros.kernels.types import MOST_WEDGES, Coefficients, Floats
 
@@ -26,10 +26,10 @@ LEAST_DEPTH = 0.7
 WEDGE_POINTS = 2  # Sparse points are judged in wider wedges, so that they still share some.
 
 # A bank or a deck can hold more points than the road. But a bank leans and lies to one side, and a
-# deck has points under it. Each of these takes at most so much from a plane's support.
-LEANING_COST = 0.35  # Reached at as many radians.
-ONE_SIDED_COST = 0.7
-UNDER_COST = 0.25
+# deck has points under it. Each of these lowers a plane's support:
+LEANING_COST = 0.35  # by a share equal to its tilt in radians, up to this;
+ONE_SIDED_COST = 0.7  # by this share, if it lies wholly to one side;
+UNDER_COST = 0.25  # and by this much of a point for each point under it.
 
 
 class Verdict(NamedTuple):
@@ -47,7 +47,7 @@ def judge(plane: Coefficients, sample: Floats, fitter: Fitter) -> Verdict:
     on, around, under = kernels.count_layers(sample, plane, ON_PLANE * scale, AROUND_PLANE * scale)
     share = (on - UNDER_COST * under) / sample.shape[1]
 
-    tilt = math.acos(min(cosine_to(config.up, plane), 1))
+    tilt = tilt_of(plane, config.up)
     if tilt > math.radians(config.max_tilt_deg):
         return Verdict(plane, Status.TOO_TILTED, share)
 

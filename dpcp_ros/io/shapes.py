@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dpcp_ros.ground.frame import frame_of
 from dpcp_ros.ground.result import Plane
 
 ARROW, TRIANGLE_LIST = 0, 11  # Types of visualization_msgs/Marker.
@@ -31,12 +32,9 @@ class Shape(NamedTuple):
 
 def plane_shapes(plane: Plane, reach: float) -> tuple[Shape, Shape]:
     """Return a translucent patch of the plane, and its normal. `reach` is the fitted range."""
-    normal = np.array(plane[:3])
+    along, across, normal = np.array(frame_of(plane, 1.0))[:, :3]
     foot = -plane.d * normal
-    # The patch lines up with x, unless x is nearly the normal.
-    across = np.cross(normal, (1.0, 0.0, 0.0) if abs(plane.a) < 0.9 else (0.0, 0.0, 1.0))
-    across /= np.linalg.norm(across)
-    corners = _SQUARE @ np.array([across, np.cross(normal, across)]) * reach * _PATCH_HALF_SIDE
+    corners = _SQUARE @ np.array([across, -along]) * reach * _PATCH_HALF_SIDE
     length = reach * _NORMAL_LENGTH
     diameters = (length / 20, length / 8, 0.0)  # Of the shaft and the head.
     return (

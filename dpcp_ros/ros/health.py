@@ -8,6 +8,7 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from dpcp_ros import kernels
+from dpcp_ros.ground.frame import tilt_of
 from dpcp_ros.ground.result import GroundResult
 from dpcp_ros.ground.settings import Direction
 from dpcp_ros.ros.cloud_input import CloudInput
@@ -106,7 +107,7 @@ def _describe(result: GroundResult, up: Direction) -> dict[str, object]:
     height = tilt = math.nan
     if result.plane is not None:
         height = result.plane.d
-        tilt = math.acos(np.clip(np.dot(result.plane[:3], up) / math.hypot(*up), -1, 1))
+        tilt = tilt_of(result.plane, up)
     return {
         "iterations": result.iterations,
         "start": "warm" if result.warm_started else "cold",

@@ -4,7 +4,8 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from dpcp_ros.ground.result import Cells, Plane
+from dpcp_ros.ground.grid import Cells
+from dpcp_ros.ground.result import Plane
 from dpcp_ros.io.shapes import Shape, plane_shapes
 
 _CELLS = "cells"
