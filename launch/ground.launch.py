@@ -7,7 +7,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterFile, ParameterValue
 
-from dpcp_ros.ros.environment import config_file, dds_profile
+from dpcp_ros.ros.launching.environment import config_file, dds_profile
 
 ARGUMENTS = {
     "topic": ("points", "The LiDAR's PointCloud2 topic."),

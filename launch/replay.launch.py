@@ -16,7 +16,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from dpcp_ros.ros.replay import find_rosbag, has_bag_player
+from dpcp_ros.ros.launching.replay import find_rosbag, has_bag_player
 
 ARGUMENTS = {
     "source": ("", "A KITTI folder, a bag or any other recording. Empty for the simulated drive."),

@@ -10,7 +10,19 @@ import pytest
 from dpcp_ros.cli.main import VERBS
 
 PACKAGE = Path(__file__).parents[1] / "dpcp_ros"
-LAYERS = ["errors", "kernels", "solver", "ground", "io", "evaluation", "ros", "cli"]
+LAYERS = [
+    "errors",
+    "text",
+    "kernels",
+    "solver",
+    "ground",
+    "messages",
+    "parameters",
+    "io",
+    "evaluation",
+    "ros",
+    "cli",
+]
 EXPORTS = "ground"  # What `from dpcp_ros import Name` reaches.
 MODULES = sorted(path for path in PACKAGE.rglob("*.py") if path.parent != PACKAGE)
 

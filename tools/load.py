@@ -23,12 +23,12 @@ from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import PointCloud2
 
 from dpcp_ros import DpcpError
-from dpcp_ros.io.outputs import whole_cloud
 from dpcp_ros.io.scan import DEFAULT_PERIOD_NS
 from dpcp_ros.io.sources import open_source
-from dpcp_ros.ros.environment import isolate
+from dpcp_ros.messages.outputs import whole_cloud
+from dpcp_ros.ros.launching.environment import isolate
+from dpcp_ros.ros.launching.processes import node_command, running
 from dpcp_ros.ros.messages import cloud_message, make_header, stamp_ns_of
-from dpcp_ros.ros.processes import node_command, running
 from dpcp_ros.ros.running import ros_context
 
 NAMESPACE = f"/load_{os.getpid()}"

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import yaml
 
-from dpcp_ros.io import node_settings
-from dpcp_ros.io.node_settings import NodeParameters, live_settings
+from dpcp_ros.parameters import node as node_settings
+from dpcp_ros.parameters.node import NodeParameters, live_settings
 
 ROOT = Path(__file__).resolve().parents[1]
 YAML_FILE = ROOT / "config" / "ground.yaml"

@@ -8,9 +8,9 @@ from pathlib import Path
 from dpcp_ros.cli.options import add_source_options, parameters_from
 from dpcp_ros.cli.progress import progress
 from dpcp_ros.io.extras import needs_extra
-from dpcp_ros.io.outputs import whole_cloud
 from dpcp_ros.io.sources import files_of, open_source
-from dpcp_ros.io.staging import StagedOutputs
+from dpcp_ros.io.writers.staging import StagedOutputs
+from dpcp_ros.messages.outputs import whole_cloud
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     max_points = parameters_from(arguments).node.max_points
     source = open_source(arguments.source, topic=arguments.topic, max_points=max_points)
     with needs_extra("bags", arguments.out):
-        from dpcp_ros.io.bag_writer import BAG_ENDINGS, write_bag
+        from dpcp_ros.io.writers.bag import BAG_ENDINGS, write_bag
     with StagedOutputs(force=arguments.force, inputs=files_of(source)) as outputs:
         with write_bag(outputs.folder(arguments.out, BAG_ENDINGS)) as bag:
             for scan in progress(source, "convert"):

@@ -16,14 +16,14 @@ from dpcp_ros.cli.nodes import require_ros
 from dpcp_ros.cli.options import add_config_options, add_source_options, parameters_from, positive
 from dpcp_ros.cli.picture import check_picture, draw
 from dpcp_ros.errors import DpcpError
-from dpcp_ros.io.node_settings import NodeParameters
 from dpcp_ros.io.sources import files_of, open_source, topic_of
-from dpcp_ros.io.staging import StagedOutputs
-from dpcp_ros.ros.environment import isolate
-from dpcp_ros.ros.processes import node_command, running
+from dpcp_ros.io.writers.staging import StagedOutputs
+from dpcp_ros.parameters.node import NodeParameters
+from dpcp_ros.ros.launching.environment import isolate
+from dpcp_ros.ros.launching.processes import node_command, running
 
 if TYPE_CHECKING:
-    from dpcp_ros.ros.listener import Listener, Received
+    from dpcp_ros.ros.launching.listener import Listener, Received
 
 _SCANS = 50
 _STARTING = 60.0  # Seconds that the node gets for its first diagnostics.
@@ -72,7 +72,7 @@ def _pipeline(
     node_values: dict[str, Any], player_values: dict[str, Any]
 ) -> Iterator[tuple[Iterator[Received], str]]:
     """Run both nodes. Yield the results as they arrive, and the back end that the node reports."""
-    from dpcp_ros.ros.listener import Listener
+    from dpcp_ros.ros.launching.listener import Listener
     from dpcp_ros.ros.running import ros_context
 
     isolate()

@@ -59,7 +59,7 @@ def player_node() -> None:
 @_executable
 def ground_view() -> None:
     """Become RViz, with the shipped view in the frame of the clouds."""
-    from dpcp_ros.ros.viewer import rviz_arguments
+    from dpcp_ros.ros.launching.viewer import rviz_arguments
 
     rviz = shutil.which("rviz2")
     if rviz is None:

@@ -8,8 +8,8 @@ from typing import Any
 from dpcp_ros.errors import ConfigError
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.settings import Setting, settings_of
-from dpcp_ros.io.node_settings import NodeParameters, NodeSettings, topic_key
-from dpcp_ros.io.parameter_file import NODE_NAME, read_parameters
+from dpcp_ros.parameters.files import NODE_NAME, read_parameters
+from dpcp_ros.parameters.node import NodeParameters, NodeSettings, topic_key
 
 
 def add_source_options(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:

@@ -12,8 +12,8 @@ from dpcp_ros.cli.progress import progress
 from dpcp_ros.evaluation.paper import EXPERIMENTS, run_experiment
 from dpcp_ros.evaluation.paper.report import Row
 from dpcp_ros.io.extras import needs_extra
-from dpcp_ros.io.results import as_text
-from dpcp_ros.io.staging import StagedOutputs
+from dpcp_ros.io.writers.results import as_text
+from dpcp_ros.io.writers.staging import StagedOutputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

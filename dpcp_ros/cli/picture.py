@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dpcp_ros.ground.result import GroundResult
 from dpcp_ros.io.extras import needs_extra
-from dpcp_ros.io.staging import OutputError
+from dpcp_ros.io.writers.staging import OutputError
 
 Floats = NDArray[np.float64]
 

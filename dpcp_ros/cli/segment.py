@@ -14,11 +14,11 @@ from dpcp_ros.cli.progress import progress
 from dpcp_ros.cli.summary import Summary
 from dpcp_ros.errors import ConfigError
 from dpcp_ros.io.extras import needs_extra
-from dpcp_ros.io.node_settings import NodeParameters, topic_key
-from dpcp_ros.io.results import LABEL_SUFFIX, LabelFolder, PlaneTable
 from dpcp_ros.io.scan import Scan
 from dpcp_ros.io.sources import files_of, open_source, topic_of
-from dpcp_ros.io.staging import StagedOutputs
+from dpcp_ros.io.writers.results import LABEL_SUFFIX, LabelFolder, PlaneTable
+from dpcp_ros.io.writers.staging import StagedOutputs
+from dpcp_ros.parameters.node import NodeParameters, topic_key
 
 Writer = Callable[[Scan, GroundResult], None]
 
@@ -100,8 +100,8 @@ def _open_writers(
         writers.append(LabelFolder(outputs.folder(arguments.labels, (LABEL_SUFFIX,))).write)
     if arguments.bag:
         with needs_extra("bags", arguments.bag):
-            from dpcp_ros.io.bag_writer import BAG_ENDINGS, write_bag
-            from dpcp_ros.io.node_topics import NodeTopics
+            from dpcp_ros.io.writers.bag import BAG_ENDINGS, write_bag
+            from dpcp_ros.io.writers.node_topics import NodeTopics
         bag = files.enter_context(write_bag(outputs.folder(arguments.bag, BAG_ENDINGS)))
         prefix = f"/{arguments.node.strip('/')}{parameters.output_prefix(topic).lstrip('~')}"
         writers.append(NodeTopics(bag, prefix, parameters.config_for(topic)).write)

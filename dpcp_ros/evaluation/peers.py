@@ -9,8 +9,8 @@ from typing import Protocol
 
 import numpy as np
 
-from dpcp_ros.io.cloud import Cloud
 from dpcp_ros.kernels.types import Floats, Mask
+from dpcp_ros.messages.cloud import Cloud
 
 PATCHWORK = "Patchwork++"
 

@@ -1,1 +1,1 @@
-"""Point cloud records, and the recordings that hold them. Nothing here imports ROS."""
+"""Scans: read from recordings, simulated, and written back. Nothing here imports ROS."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dpcp_ros.errors import DpcpError
-from dpcp_ros.io.cloud import Cloud
+from dpcp_ros.messages.cloud import Cloud
 
 NANOSECONDS = 1_000_000_000
 """In a second."""

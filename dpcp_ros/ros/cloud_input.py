@@ -8,7 +8,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from sensor_msgs.msg import PointCloud2
 
-from dpcp_ros.io.cloud import CLOUD_TYPE
+from dpcp_ros.messages.cloud import CLOUD_TYPE
 
 # DDS discards what overflows its queue without telling anyone. So its queue is deep, and the
 # dropping is done here, where it can be counted. Keeping two rides out a short stall.

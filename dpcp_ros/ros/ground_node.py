@@ -8,8 +8,8 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from dpcp_ros import kernels
-from dpcp_ros.io import node_settings
-from dpcp_ros.io.node_settings import NodeParameters
+from dpcp_ros.parameters import node as node_settings
+from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.outputs import HAS_COEFFICIENTS
 from dpcp_ros.ros.parameters import declare, describe, describe_fixed, given_values
 from dpcp_ros.ros.running import POLL_PERIOD, wall_timer

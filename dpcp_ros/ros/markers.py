@@ -6,7 +6,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from dpcp_ros.ground.grid import Cells
 from dpcp_ros.ground.result import Plane
-from dpcp_ros.io.shapes import Shape, plane_shapes
+from dpcp_ros.messages.shapes import Shape, plane_shapes
 
 _CELLS = "cells"
 _CELL_COLOUR = (1.0, 1.0, 1.0, 0.6)

@@ -3,8 +3,8 @@
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
-from dpcp_ros.io.outputs import CloudPayload
 from dpcp_ros.io.scan import NANOSECONDS
+from dpcp_ros.messages.outputs import CloudPayload
 
 
 def make_header(stamp_ns: int, frame_id: str) -> Header:

@@ -11,9 +11,9 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from dpcp_ros.ground.result import GroundResult
-from dpcp_ros.io.cloud import Cloud
-from dpcp_ros.io.node_settings import NodeParameters
-from dpcp_ros.io.outputs import labelled_cloud, subset_cloud
+from dpcp_ros.messages.cloud import Cloud
+from dpcp_ros.messages.outputs import labelled_cloud, subset_cloud
+from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.markers import MarkerPainter
 from dpcp_ros.ros.messages import cloud_message
 

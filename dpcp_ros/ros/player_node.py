@@ -11,10 +11,10 @@ from sensor_msgs.msg import PointCloud2
 
 from dpcp_ros.errors import ConfigError
 from dpcp_ros.ground.settings import check_settings, setting, settings_of
-from dpcp_ros.io.node_settings import unknown_names
-from dpcp_ros.io.outputs import whole_cloud
 from dpcp_ros.io.scan import DEFAULT_PERIOD_NS, NANOSECONDS
 from dpcp_ros.io.sources import open_source
+from dpcp_ros.messages.outputs import whole_cloud
+from dpcp_ros.parameters.node import unknown_names
 from dpcp_ros.ros.messages import cloud_message, make_header
 from dpcp_ros.ros.parameters import declare, describe, describe_fixed, given_values
 from dpcp_ros.ros.running import POLL_PERIOD, Finished, wall_timer

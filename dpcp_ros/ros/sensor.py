@@ -10,9 +10,9 @@ from sensor_msgs.msg import PointCloud2
 from dpcp_ros.errors import DpcpError
 from dpcp_ros.ground.result import GroundResult
 from dpcp_ros.ground.segmenter import GroundSegmenter
-from dpcp_ros.io.cloud import decode_cloud
-from dpcp_ros.io.node_settings import NodeParameters
 from dpcp_ros.io.scan import NANOSECONDS
+from dpcp_ros.messages.cloud import decode_cloud
+from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.cloud_input import CloudInput
 from dpcp_ros.ros.health import Health
 from dpcp_ros.ros.messages import stamp_ns_of

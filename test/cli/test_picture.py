@@ -3,7 +3,7 @@ import pytest
 
 from dpcp_ros import GroundResult, GroundSegmenter, Plane, Status
 from dpcp_ros.cli.picture import HEIGHT, WIDTH, draw
-from dpcp_ros.io.staging import OutputError
+from dpcp_ros.io.writers.staging import OutputError
 from test.layouts import yard
 
 image = pytest.importorskip("matplotlib.image", reason="the plot extra is not installed")

@@ -10,7 +10,7 @@ import pytest
 
 from dpcp_ros import GroundConfig, GroundSegmenter
 from dpcp_ros.cli.main import INTERRUPTED, main
-from dpcp_ros.io.cloud import decode_cloud
+from dpcp_ros.messages.cloud import decode_cloud
 from test.layouts import LAYOUTS, altered, build
 from test.recordings import (
     STAMPS,

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from dpcp_ros.io.staging import OutputError, StagedOutputs
+from dpcp_ros.io.writers.staging import OutputError, StagedOutputs
 
 
 def fill(folder, name):

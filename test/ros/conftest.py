@@ -5,8 +5,8 @@ from unittest.mock import patch
 
 import pytest
 
-from dpcp_ros.io.node_settings import NodeParameters, live_settings
-from dpcp_ros.ros.environment import OWN_SETUP_VARIABLES, isolate
+from dpcp_ros.parameters.node import NodeParameters, live_settings
+from dpcp_ros.ros.launching.environment import OWN_SETUP_VARIABLES, isolate
 
 
 @pytest.fixture(scope="module")

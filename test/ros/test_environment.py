@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 from dpcp_ros import DpcpError
-from dpcp_ros.ros.environment import OWN_SETUP_VARIABLES, config_file, dds_profile
-from dpcp_ros.ros.replay import Rosbag, find_rosbag
+from dpcp_ros.ros.launching.environment import OWN_SETUP_VARIABLES, config_file, dds_profile
+from dpcp_ros.ros.launching.replay import Rosbag, find_rosbag
 from test import recordings
 
 

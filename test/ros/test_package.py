@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from dpcp_ros.io.node_settings import NodeParameters
-from dpcp_ros.io.parameter_file import read_parameters
+from dpcp_ros.parameters.files import read_parameters
+from dpcp_ros.parameters.node import NodeParameters
 
 ROOT = Path(__file__).resolve().parents[2]
 ROSDEP_KEYS = {

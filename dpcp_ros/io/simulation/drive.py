@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from dpcp_ros.io.cloud import cloud_from_array
 from dpcp_ros.io.scan import Scan
 from dpcp_ros.io.simulation.lidar import Lidar, rotation
 from dpcp_ros.io.simulation.street import road_height, street_around
+from dpcp_ros.messages.cloud import cloud_from_array
 
 FRAME_ID = "velodyne"
 PERIOD_NS = 100_000_000

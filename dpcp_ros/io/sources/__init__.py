@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from dpcp_ros.io.cloud import MAX_POINTS
 from dpcp_ros.io.extras import needs_extra
 from dpcp_ros.io.scan import Source, SourceError
 from dpcp_ros.io.sources.files import FileSource
 from dpcp_ros.io.sources.folders import find_recordings, find_sequences, scan_files, scan_suffix
+from dpcp_ros.messages.cloud import MAX_POINTS
 
 __all__ = ["Source", "SourceError", "files_of", "find_sequences", "open_source", "topic_of"]
 

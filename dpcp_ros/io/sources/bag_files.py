@@ -20,8 +20,8 @@ from mcap.reader import make_reader
 from mcap.records import Channel, Message, Schema
 from rosbags import rosbag1
 
-from dpcp_ros.io.cloud import CLOUD_TYPE
 from dpcp_ros.io.sources.bag_metadata import Topic
+from dpcp_ros.messages.cloud import CLOUD_TYPE
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _MCAP = b"\x89MCAP0\r\n"

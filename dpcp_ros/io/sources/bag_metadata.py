@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import yaml
 
-from dpcp_ros.io.cloud import CLOUD_TYPE
 from dpcp_ros.io.scan import SourceError
 from dpcp_ros.io.sources.failures import reading
 from dpcp_ros.io.sources.folders import child
-from dpcp_ros.io.text import decode_text
+from dpcp_ros.messages.cloud import CLOUD_TYPE
+from dpcp_ros.text import decode_text
 
 
 class Topic(NamedTuple):

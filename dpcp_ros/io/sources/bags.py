@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from dpcp_ros.io.cloud import CLOUD_TYPE, CloudError
 from dpcp_ros.io.scan import Scan, SourceError
 from dpcp_ros.io.sources.bag_files import open_bag_file
 from dpcp_ros.io.sources.bag_metadata import Topic, choose_topic, read_metadata
 from dpcp_ros.io.sources.failures import reading
 from dpcp_ros.io.sources.folders import bag_files, child
 from dpcp_ros.io.sources.messages import scan_from_message
+from dpcp_ros.messages.cloud import CLOUD_TYPE, CloudError
 
 _LOG = logging.getLogger(__name__)
 

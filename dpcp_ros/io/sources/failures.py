@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from dpcp_ros.errors import DpcpError
-from dpcp_ros.io.cloud import CloudError
 from dpcp_ros.io.extras import needs_extra
 from dpcp_ros.io.scan import SourceError
+from dpcp_ros.messages.cloud import CloudError
 
 _MAX_CAUSE = 200  # Characters. A library's message can quote a whole line of a binary file.
 

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from dpcp_ros.io.cloud import MAX_POINTS
 from dpcp_ros.io.scan import Scan, SourceError
 from dpcp_ros.io.sources.failures import reading
 from dpcp_ros.io.sources.floats import read_floats
@@ -20,6 +19,7 @@ from dpcp_ros.io.sources.folders import (
     sequence_of,
 )
 from dpcp_ros.io.sources.stamps import read_stamps
+from dpcp_ros.messages.cloud import MAX_POINTS
 
 FRAME_ID = "velodyne"
 """For files that name no frame."""

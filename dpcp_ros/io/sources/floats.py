@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from dpcp_ros.io.cloud import Cloud, check_size, cloud_from_array
 from dpcp_ros.io.scan import SourceError
+from dpcp_ros.messages.cloud import Cloud, check_size, cloud_from_array
 
 _NAMES = ("x", "y", "z", "intensity", "ring")
 _KITTI, _NUSCENES, _OTHER = _WIDTHS = (4, 5, 6)  # Three floats a point also repeat every six.

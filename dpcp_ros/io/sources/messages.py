@@ -6,8 +6,8 @@ from typing import Any
 from rosbags.typesys import Stores, get_typestore
 from rosbags.typesys.store import Typestore
 
-from dpcp_ros.io.cloud import CLOUD_TYPE, decode_cloud
 from dpcp_ros.io.scan import NANOSECONDS, Scan
+from dpcp_ros.messages.cloud import CLOUD_TYPE, decode_cloud
 
 # PointCloud2 is laid out alike in every distribution, so a bag needs no message definitions.
 _typestore: Any = cache(get_typestore)

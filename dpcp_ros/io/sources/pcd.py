@@ -11,8 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 from pypcd4.pypcd4 import MetaData, PointCloud
 
-from dpcp_ros.io.cloud import DTYPES, UINT32, Cloud, CloudError, Field, check_size, decode_cloud
-from dpcp_ros.io.text import decode_text
+from dpcp_ros.messages.cloud import (
+    DTYPES,
+    UINT32,
+    Cloud,
+    CloudError,
+    Field,
+    check_size,
+    decode_cloud,
+)
+from dpcp_ros.text import decode_text
 
 _REQUIRED = ("FIELDS", "SIZE", "TYPE", "WIDTH", "DATA")
 _KEYS = (*_REQUIRED, "VERSION", "COUNT", "HEIGHT", "VIEWPOINT", "POINTS")

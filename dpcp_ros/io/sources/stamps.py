@@ -9,7 +9,7 @@ from pathlib import Path
 
 from dpcp_ros.io.scan import NANOSECONDS, SourceError
 from dpcp_ros.io.sources.folders import child, frame_number, scan_stem, sequence_of
-from dpcp_ros.io.text import decode_text
+from dpcp_ros.text import decode_text
 
 _LOG = logging.getLogger(__name__)
 

@@ -20,12 +20,12 @@ from shape_msgs.msg import Plane
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from dpcp_ros.io.cloud import cloud_from_array
-from dpcp_ros.io.outputs import whole_cloud
 from dpcp_ros.io.scan import DEFAULT_PERIOD_NS
+from dpcp_ros.messages.cloud import cloud_from_array
+from dpcp_ros.messages.outputs import whole_cloud
+from dpcp_ros.ros.launching.processes import node_command, running
 from dpcp_ros.ros.messages import make_header, stamp_ns_of
 from dpcp_ros.ros.outputs import ModelCoefficients
-from dpcp_ros.ros.processes import node_command, running
 from test.layouts import yard
 
 PATIENCE = 60  # Seconds. Only a test that fails waits this long.

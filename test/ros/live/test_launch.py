@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from sensor_msgs.msg import PointCloud2
 
-from dpcp_ros.io.node_settings import NodeParameters
-from dpcp_ros.ros.environment import PROFILE_VARIABLES
+from dpcp_ros.parameters.node import NodeParameters
+from dpcp_ros.ros.launching.environment import PROFILE_VARIABLES
 from test import recordings
 from test.ros.live.harness import PATIENCE, Lidar, stamp_of
 

@@ -10,10 +10,10 @@ from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker
 
 from dpcp_ros import GroundConfig, GroundSegmenter
-from dpcp_ros.io.cloud import decode_cloud
-from dpcp_ros.io.node_settings import NodeParameters
 from dpcp_ros.io.simulation import Block, Label, rotation
 from dpcp_ros.io.sources import open_source
+from dpcp_ros.messages.cloud import decode_cloud
+from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.messages import cloud_message, make_header
 from dpcp_ros.ros.outputs import Outputs
 from test import scenes

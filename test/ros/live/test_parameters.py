@@ -8,10 +8,10 @@ from rcl_interfaces.srv import DescribeParameters
 from rclpy.qos import ReliabilityPolicy
 
 from dpcp_ros import GroundConfig, GroundSegmenter
-from dpcp_ros.io.node_settings import NodeParameters, live_settings
 from dpcp_ros.io.simulation import Block, Label, rotation
 from dpcp_ros.io.simulation import Lidar as Beams
-from dpcp_ros.ros.environment import config_file
+from dpcp_ros.parameters.node import NodeParameters, live_settings
+from dpcp_ros.ros.launching.environment import config_file
 from test import scenes
 from test.ros.live.harness import YARD, Lidar, cloud_of, stamp_of
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from dpcp_ros.ros.environment import config_file
+from dpcp_ros.ros.launching.environment import config_file
 
 EXAMPLE = Path(__file__).resolve().parents[3] / "examples/nearest_obstacle.py"
 
@@ -37,7 +37,7 @@ def test_the_view_shows_topics_that_the_node_publishes_with_their_qos(lidar):
 
 
 def test_the_fixed_frame_is_that_of_the_clouds(lidar):
-    code = "from dpcp_ros.ros.viewer import rviz_arguments; print(*rviz_arguments())"
+    code = "from dpcp_ros.ros.launching.viewer import rviz_arguments; print(*rviz_arguments())"
     says = run_beside(lidar, "-c", code)
     lidar.probe.wait(lambda: says("ground.rviz -f os_lidar"))
 

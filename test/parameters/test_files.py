@@ -1,7 +1,7 @@
 import pytest
 
 from dpcp_ros import ConfigError
-from dpcp_ros.io.parameter_file import read_parameters
+from dpcp_ros.parameters.files import read_parameters
 
 CLEAN = """\
 # Seuil à régler.

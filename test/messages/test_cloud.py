@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from dpcp_ros import GroundConfig, GroundSegmenter
-from dpcp_ros.io.cloud import CloudError, cloud_from_array, decode_cloud
-from dpcp_ros.io.outputs import labelled_cloud, subset_cloud
+from dpcp_ros.messages.cloud import CloudError, cloud_from_array, decode_cloud
+from dpcp_ros.messages.outputs import labelled_cloud, subset_cloud
 from test.layouts import LAYOUTS, MALFORMED, altered, build, field
 
 STRUCT_CODES = dict(enumerate("bBhHiIfdqQ?", start=1))

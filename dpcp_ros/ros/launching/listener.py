@@ -11,7 +11,7 @@ from sensor_msgs.msg import PointCloud2
 from shape_msgs.msg import Plane as PlaneMessage
 
 from dpcp_ros.ground.result import GroundResult, Plane, Status
-from dpcp_ros.io.cloud import Cloud, decode_cloud
+from dpcp_ros.messages.cloud import Cloud, decode_cloud
 from dpcp_ros.ros.running import POLL_PERIOD
 
 _DEPTH = 20

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from dpcp_ros.io.cloud import decode_cloud
-from dpcp_ros.io.outputs import labelled_cloud, subset_cloud, whole_cloud
+from dpcp_ros.messages.cloud import decode_cloud
+from dpcp_ros.messages.outputs import labelled_cloud, subset_cloud, whole_cloud
 from test.layouts import LAYOUTS, altered, build, field
 
 CASES = {name: build(layout)[0] for name, layout in LAYOUTS.items()} | {

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dpcp_ros import kernels
-from dpcp_ros.io.cloud import FLOAT32, UINT8, Cloud, Field
+from dpcp_ros.messages.cloud import FLOAT32, UINT8, Cloud, Field
 
 _LABEL_NAMES = ("ground", "height")
 _FLOAT_SIZE = 4

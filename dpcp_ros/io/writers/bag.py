@@ -13,10 +13,10 @@ from rosbags.interfaces import Connection, Nodetype
 from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from dpcp_ros.io.cloud import CLOUD_TYPE
-from dpcp_ros.io.outputs import CloudPayload
 from dpcp_ros.io.scan import DEFAULT_PERIOD_NS, NANOSECONDS, Scan
-from dpcp_ros.io.staging import OutputError
+from dpcp_ros.io.writers.staging import OutputError
+from dpcp_ros.messages.cloud import CLOUD_TYPE
+from dpcp_ros.messages.outputs import CloudPayload
 
 BAG_ENDINGS = ("metadata.yaml", ".db3")
 COEFFICIENTS = "pcl_msgs/msg/ModelCoefficients"

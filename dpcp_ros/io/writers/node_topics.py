@@ -7,10 +7,10 @@ import numpy as np
 
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.result import GroundResult, Plane
-from dpcp_ros.io.bag_writer import COEFFICIENTS, BagWriter
-from dpcp_ros.io.outputs import labelled_cloud, subset_cloud
 from dpcp_ros.io.scan import Scan
-from dpcp_ros.io.shapes import Shape, plane_shapes
+from dpcp_ros.io.writers.bag import COEFFICIENTS, BagWriter
+from dpcp_ros.messages.outputs import labelled_cloud, subset_cloud
+from dpcp_ros.messages.shapes import Shape, plane_shapes
 
 _DELETE_ALL = 3  # An action of visualization_msgs/Marker.
 

@@ -20,7 +20,7 @@ _PRIVATE_DOMAINS = range(60, 101)
 
 def config_file(name: str) -> Path:
     """Return a file of config/, from a checkout or from wherever the package is installed."""
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parents[2]
     installed = [prefix / "share" / package.name for prefix in package.parents]
     for folder in (package.parent, *installed):
         if (folder / "config" / name).is_file():

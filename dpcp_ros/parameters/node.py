@@ -9,7 +9,7 @@ from typing import Any
 from dpcp_ros.errors import ConfigError
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.settings import Setting, check_settings, setting, settings_of
-from dpcp_ros.io.cloud import MAX_POINTS
+from dpcp_ros.messages.cloud import MAX_POINTS
 
 DEFAULT_TOPICS = ("points",)
 INHERIT = "inherit"  # The value of `<topic>.up` that follows the shared `up`.

@@ -5,7 +5,7 @@ import time
 import rclpy
 from visualization_msgs.msg import MarkerArray
 
-from dpcp_ros.ros.environment import config_file
+from dpcp_ros.ros.launching.environment import config_file
 from dpcp_ros.ros.running import POLL_PERIOD, ros_context
 
 _PATIENCE = 10.0  # Seconds. After that, a window with no data is more use than no window.

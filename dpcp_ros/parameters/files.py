@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from dpcp_ros.errors import ConfigError
-from dpcp_ros.io.text import decode_text
+from dpcp_ros.text import decode_text
 
 NODE_NAME = "dpcp_ground"
 _BLOCK = "ros__parameters"

@@ -1,0 +1,1 @@
+"""What the command line stores: bags, labels and planes."""

@@ -1,0 +1,1 @@
+"""PointCloud2 and markers as plain data. Nothing here imports ROS."""

@@ -1,0 +1,1 @@
+"""What the launch files and the demo need to start the nodes."""
