@@ -29,16 +29,16 @@
 
     # Iterations for which the geometric rule keeps its first step. Raise it together with a smaller
     # step_size.
-    # Allowed: a whole number from 0 to 1000.
+    # Allowed: an integer from 0 to 1000.
     step_hold: 4
 
     # Iterations between two reductions of the geometric rule. Larger is slower and more thorough.
-    # Allowed: a whole number from 1 to 1000.
+    # Allowed: an integer from 1 to 1000.
     step_period: 2
 
     # Most PSGM iterations in one fit. A scan takes several fits. Bounds the time of the rules that
     # converge slowly.
-    # Allowed: a whole number from 1 to 10000.
+    # Allowed: an integer from 1 to 10000.
     max_iterations: 100
 
     # A fit ends when an iteration turns the plane by less than this. Too large: the plane jitters.
@@ -70,13 +70,33 @@
     # Allowed: a number from 0.1 to 1000 m.
     max_range: 20.0
 
+    # Tallest step that the vehicle can climb. A taller face is never ground. Too small: kerbs are
+    # obstacles. Too large: low walls and platforms are ground.
+    # Allowed: a number from 0.001 to 5 m.
+    max_step: 0.2
+
+    # Steepest slope that is ground, measured from the plane under the vehicle. Too small: ramps and
+    # banks are obstacles. Too large: heaps and stairs are ground.
+    # Allowed: a number from 1 to 75 degrees.
+    max_slope_deg: 30.0
+
+    # Height above the ground from which a point is overhead, and no obstacle. Set it to the
+    # vehicle's height plus a margin.
+    # Allowed: a number from 0.01 to 1000 m.
+    clearance: 4.0
+
+    # The vehicle's own body: x min, x max, y min, y max, z min, z max, in metres. Its points are
+    # not fitted, and are not obstacles. It is in base_frame, if set.
+    # Allowed: six finite numbers, each minimum at most its maximum.
+    body: [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+
     # Reliability of the subscriptions. auto follows each topic's publishers. reliable hears no
     # best-effort driver; best_effort can lose large clouds.
     # Allowed: one of auto, reliable, best_effort.
     input_reliability: auto
 
     # A larger cloud is refused at once. Bounds the time and memory that one message can take.
-    # Allowed: a whole number from 1 to 1000000000.
+    # Allowed: an integer from 1 to 1000000000.
     max_points: 5000000
 
     # Add the terrain's cell planes to the markers. For tuning: drawing them takes longer than

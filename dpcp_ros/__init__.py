@@ -2,7 +2,7 @@
 
 from dpcp_ros.errors import ConfigError, DpcpError, InputError
 from dpcp_ros.ground.config import GroundConfig
-from dpcp_ros.ground.result import GroundResult, Plane, Status
+from dpcp_ros.ground.result import GroundResult, Kind, Plane, Status
 from dpcp_ros.ground.segmenter import GroundSegmenter
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "GroundResult",
     "GroundSegmenter",
     "InputError",
+    "Kind",
     "Plane",
     "Status",
 ]

@@ -79,7 +79,9 @@ def _add_setting(parser: Any, name: str, setting: Setting) -> None:
     if isinstance(default, bool):
         form, shown = {"action": argparse.BooleanOptionalAction}, "on" if default else "off"
     elif isinstance(default, tuple):
-        form = {"type": float, "nargs": 3, "metavar": ("X", "Y", "Z")}
+        ends = ("",) if len(default) == 3 else ("MIN", "MAX")
+        names = tuple(axis + end for axis in "XYZ" for end in ends)
+        form = {"type": float, "nargs": len(names), "metavar": names}
         shown = " ".join(f"{part:g}" for part in default)
     else:
         metavar = "|".join(setting.choices) or ("N" if isinstance(default, int) else "X")

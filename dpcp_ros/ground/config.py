@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from dpcp_ros.errors import ConfigError
-from dpcp_ros.ground.settings import Direction, check_settings, setting
+from dpcp_ros.ground.settings import EMPTY_BOX, Box, Direction, check_settings, setting
 from dpcp_ros.solver.steps import STEP_RULES
 
 STREET_RANGE = 20.0  # The max_range for which the method's lengths are stated.
@@ -99,6 +99,32 @@ class GroundConfig:
         unit="m",
         limits=(0.1, 1000.0),
         advice="Below 20 m it is also the scene's scale: the grids and bands shrink with it.",
+    )
+    max_step: float = setting(
+        0.2,
+        "Tallest step that the vehicle can climb. A taller face is never ground.",
+        unit="m",
+        limits=(0.001, 5.0),
+        advice="Too small: kerbs are obstacles. Too large: low walls and platforms are ground.",
+    )
+    max_slope_deg: float = setting(
+        30.0,
+        "Steepest slope that is ground, measured from the plane under the vehicle.",
+        unit="degrees",
+        limits=(1.0, 75.0),
+        advice="Too small: ramps and banks are obstacles. Too large: heaps and stairs are ground.",
+    )
+    clearance: float = setting(
+        4.0,
+        "Height above the ground from which a point is overhead, and no obstacle.",
+        unit="m",
+        limits=(0.01, 1000.0),
+        advice="Set it to the vehicle's height plus a margin.",
+    )
+    body: Box = setting(
+        EMPTY_BOX,
+        "The vehicle's own body: x min, x max, y min, y max, z min, z max, in metres.",
+        advice="Its points are not fitted, and are not obstacles. It is in base_frame, if set.",
     )
 
     def __post_init__(self) -> None:

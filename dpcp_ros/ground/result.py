@@ -1,7 +1,7 @@
 """What the segmenter returns."""
 
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,19 @@ class Status(str, Enum):
         return self.value
 
 
+class Kind(IntEnum):
+    """What a point is. The numbers are those of the `kind` field of `~/labelled`."""
+
+    INVALID = 0
+    GROUND = 1
+    EDGE = 2
+    """Ground, and the last of it before a drop."""
+    OBSTACLE = 3
+    OVERHEAD = 4
+    UNDERGROUND = 5
+    BODY = 6
+
+
 @dataclass(frozen=True, eq=False)
 class GroundResult:
     """The ground in one scan. Arrays have one entry for each input row."""
@@ -55,6 +68,18 @@ class GroundResult:
     status: Status
     cells: Cells | None = None
     """The terrain's cell planes; None with `surface="plane"` or with no plane."""
+    kinds: NDArray[np.uint8] = None  # type: ignore[assignment]
+    """The Kind of each point. If not given, it follows from `valid` and `inliers`."""
+
+    def __post_init__(self) -> None:
+        if self.kinds is None:
+            kinds = np.where(self.inliers, Kind.GROUND, self.valid * Kind.OBSTACLE)
+            object.__setattr__(self, "kinds", kinds.astype(np.uint8))
+
+    @property
+    def obstacles(self) -> NDArray[np.bool_]:
+        """True for what the vehicle must avoid: obstacles, and the edges of drops."""
+        return np.asarray((self.kinds == Kind.OBSTACLE.value) | (self.kinds == Kind.EDGE.value))
 
     @property
     def outliers(self) -> NDArray[np.bool_]:

@@ -1,5 +1,7 @@
 """The segmenter: it runs the method's steps on each scan, and owns the warm start."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +9,8 @@ from dpcp_ros.errors import ConfigError, InputError
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.fitting import Fitter
 from dpcp_ros.ground.plane import find_plane
-from dpcp_ros.ground.result import GroundResult, Plane, Status
+from dpcp_ros.ground.pose import Pose
+from dpcp_ros.ground.result import GroundResult, Kind, Plane, Status
 from dpcp_ros.ground.sample import draw_sample
 from dpcp_ros.ground.terrain import Terrain, TerrainModel
 from dpcp_ros.ground.warm_start import WarmStart
@@ -53,17 +56,26 @@ class GroundSegmenter:
         self._warm_start = WarmStart()
 
     def segment(
-        self, points: ArrayLike, *, stamp: float | None = None, frame_id: str | None = None
+        self,
+        points: ArrayLike,
+        *,
+        stamp: float | None = None,
+        frame_id: str | None = None,
+        up: ArrayLike | None = None,
+        origin: ArrayLike | None = None,
+        body_pose: ArrayLike | None = None,
     ) -> GroundResult:
         """Find the ground in `points`: (N, 3 or more), with x, y and z in metres first.
 
         The warm start is dropped when `stamp` (seconds) runs backward or skips, or when `frame_id`
         changes. A scan with no ground is no error: its result has no plane, and says why.
         """
-        config, points = self._config, _checked(points)
+        pose = Pose.of(self._config, up, origin, body_pose)
+        config, given = replace(self._config, up=pose.up), _checked(points)
+        points, in_body = pose.centred(given, config.body)
         sample, valid = draw_sample(points, config, self._kernels)
         fitter = Fitter(config, self._kernels)
-        fit = find_plane(sample, self._warm_start.take(config, stamp, frame_id), fitter)
+        fit = find_plane(sample, self._warm_start.take(self._config, stamp, frame_id), fitter)
 
         heights, inliers = np.empty(len(points), np.float32), np.empty(len(points), np.bool_)
         plane = cells = None
@@ -77,8 +89,20 @@ class GroundSegmenter:
                 self._kernels.label_plane(points, plane, within, heights, inliers)
         else:
             heights[:], inliers[:] = np.nan, False
+        rules = [in_body, ~valid, inliers, heights < 0, heights > config.clearance]
+        named = [Kind.BODY, Kind.INVALID, Kind.GROUND, Kind.UNDERGROUND, Kind.OVERHEAD]
+        kinds = np.select(rules, named, Kind.OBSTACLE).astype(np.uint8)
+        plane = plane and Plane(*pose.in_cloud(plane))
         return GroundResult(
-            plane, inliers, valid, heights, fitter.iterations, fit.warm_started, fit.status, cells
+            plane,
+            inliers,
+            valid | in_body,
+            heights,
+            fitter.iterations,
+            fit.warm_started,
+            fit.status,
+            cells,
+            kinds,
         )
 
 
