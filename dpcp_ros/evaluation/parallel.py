@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dpcp_ros import DpcpError, GroundConfig
-from dpcp_ros.evaluation.accuracy import Tally, score_sequence
+from dpcp_ros.evaluation.accuracy import Tally, Trial, score_sequence
 
 POLL_SECONDS = 0.2
 
@@ -20,18 +20,20 @@ def score_sequences(
     folders: Sequence[Path],
     config: GroundConfig,
     peers: Sequence[str],
+    trial: Trial,
     *,
     jobs: int,
     advance: Callable[[int], object],
 ) -> list[dict[str, Tally]]:
     """Return each sequence's tallies by method. `advance` is told how many more scans are done."""
+    task = (config, peers, trial)
     if min(jobs, len(folders)) == 1:
-        return [score_sequence(folder, config, peers, lambda: advance(1)) for folder in folders]
+        return [score_sequence(folder, *task, lambda: advance(1)) for folder in folders]
     context = multiprocessing.get_context("spawn")
     done, stop = context.Value("q", 0), context.Event()
     with ProcessPoolExecutor(min(jobs, len(folders)), context, _start, (done, stop)) as pool:
         try:
-            futures = [pool.submit(score_sequence, f, config, peers, _after_scan) for f in folders]
+            futures = [pool.submit(score_sequence, f, *task, _after_scan) for f in folders]
             pending, told = set(futures), 0
             while pending:
                 finished, pending = wait(pending, POLL_SECONDS, FIRST_EXCEPTION)

@@ -4,6 +4,7 @@ import pytest
 
 from dpcp_ros.cli import evaluate
 from dpcp_ros.cli.main import main
+from dpcp_ros.evaluation.boxes import SIZES
 from dpcp_ros.io.simulation import SimulatedDrive
 from test.scenes import LIDARS
 
@@ -49,9 +50,41 @@ def test_the_table_names_every_score(dataset, capfd):
 
 
 def test_jobs_change_nothing_and_settings_do(dataset, capfd):
-    alone = report(capfd, dataset)
-    assert report(capfd, dataset, "--jobs", 2) == alone
-    assert report(capfd, dataset, "--surface", "plane")["methods"] != alone["methods"]
+    alone = report(capfd, dataset, "--boxes", 2)
+    assert report(capfd, dataset, "--boxes", 2, "--jobs", 2) == alone
+    assert report(capfd, dataset, "--boxes", 2, "--surface", "plane")["methods"] != alone["methods"]
+
+
+def test_boxes_are_reported_by_kind_and_range_and_change_no_other_score(dataset, capfd):
+    plain = report(capfd, dataset)["methods"]["dpcp"]
+    ours = report(capfd, dataset, "--boxes", 9)["methods"]["dpcp"]
+    boxes = ours.pop("boxes")
+    assert plain.pop("boxes")["groups"]["all"] == {"found": 0, "counted": 0, "percent": None}
+    assert ours == plain
+    assert {kind: rate["counted"] for kind, rate in boxes["kinds"].items()} == dict.fromkeys(
+        SIZES, 4
+    )
+    assert sum(rate["counted"] for rate in boxes["ranges"].values()) == 36
+    assert boxes["kinds"]["child"]["percent"] == 100
+
+
+def test_the_table_of_boxes_names_every_kind(dataset, capfd):
+    assert main(["evaluate", str(dataset / "dataset/sequences/08"), "--obstacles"]) == 0
+    printed = capfd.readouterr().out
+    assert all(word in printed for word in (*SIZES, "30-40 m", "0.2 m or higher"))
+
+
+def test_scans_with_no_road_say_that_no_box_fits(dataset, capfd):
+    for path in dataset.rglob("*.label"):
+        path.write_bytes(bytes(path.stat().st_size))
+    assert main(["evaluate", str(dataset), "--obstacles"]) == 0
+    assert "no open road" in capfd.readouterr().out
+
+
+def test_a_beam_step_changes_the_scores(dataset, capfd):
+    thinned = report(capfd, dataset, "--beam-step", 2)
+    assert thinned["trial"]["beam_step"] == 2
+    assert thinned["methods"] != report(capfd, dataset)["methods"]
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])
@@ -87,6 +120,7 @@ def test_on_semantickitti_patchwork_scores_as_known_and_lower_everywhere(data, c
     ours, theirs = methods["dpcp"], methods["Patchwork++"]
     known = {"precision": 97.79, "recall": 97.07, "f1": 97.38, "road_users_as_ground": 3.24}
     assert {name: theirs["overall"][name] for name in known} == pytest.approx(known, abs=0.01)
+    assert theirs["phantom_cells"]["outliers"] == pytest.approx(8.3, abs=0.05)
     assert len(theirs["sequences"]) == 6
     for name, scores in theirs["sequences"].items():
         assert ours["sequences"][name]["f1"] >= scores["f1"]

@@ -17,6 +17,7 @@ from dpcp_ros.evaluation.metrics import (
     UNSCORED_CLASSES,
     count,
     roc_area,
+    valid_points,
 )
 from dpcp_ros.evaluation.paper.report import Bars, Report, Row, Track
 from dpcp_ros.evaluation.paper.synthetic import backtracking_psgm, column
@@ -68,7 +69,7 @@ def run(full: bool, track: Track, source: Path | None = None) -> Report:
 def _score_scan(scan: Scan) -> list[Row]:
     """Return a row for each method, or none if the labels leave nothing to tell apart."""
     assert scan.labels is not None
-    valid = np.isfinite(scan.points).all(axis=1) & scan.points.any(axis=1)
+    valid = valid_points(scan.points)
     points, labels = scan.points[valid].astype(np.float64), scan.labels[valid]
     scored = ~np.isin(labels & CLASS_BITS, UNSCORED_CLASSES)
     ground = np.isin(labels[scored] & CLASS_BITS, GROUND_CLASSES)
