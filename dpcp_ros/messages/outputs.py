@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dpcp_ros import kernels
+from dpcp_ros.ground.result import GroundResult
 from dpcp_ros.messages.cloud import FLOAT32, UINT8, Cloud, Field
 
-_LABEL_NAMES = ("ground", "height")
+_LABEL_NAMES = ("ground", "height", "kind")
 _FLOAT_SIZE = 4
 
 
@@ -51,16 +52,16 @@ def subset_cloud(cloud: Cloud, keep: NDArray[np.bool_]) -> CloudPayload:
     return CloudPayload(1, width, cloud.fields, cloud.is_bigendian, cloud.point_step, data, True)
 
 
-def labelled_cloud(
-    cloud: Cloud, inliers: NDArray[np.bool_], heights: NDArray[np.float32]
-) -> CloudPayload:
-    """Every point in its order and shape, followed by `ground` (uint8) and `height` (float32).
+def labelled_cloud(cloud: Cloud, result: GroundResult) -> CloudPayload:
+    """Every point in its order and shape, with `ground`, `kind` (uint8) and `height` (float32).
 
     An input field that has one of those names keeps its bytes, and gets the prefix `input_`.
     """
     ground_at = cloud.point_step
     height_at = (ground_at // _FLOAT_SIZE + 1) * _FLOAT_SIZE
-    step = height_at + _FLOAT_SIZE
+    kind_at, step = ground_at + 1, height_at + _FLOAT_SIZE
+    if kind_at == height_at:  # There is no padding before `height` for it to use.
+        kind_at, step = step, step + _FLOAT_SIZE
     data = array.array("B", [0]) * (len(cloud) * step)
     if len(cloud):
         # As one opaque item a point is copied in one go, and not byte by byte.
@@ -68,13 +69,14 @@ def labelled_cloud(
         real = ">f4" if cloud.is_bigendian else "<f4"
         for values, dtype, offset in (
             (cloud.records.view(opaque)[:, 0], opaque, 0),
-            (inliers, np.bool_, ground_at),
-            (heights, real, height_at),
+            (result.inliers, np.bool_, ground_at),
+            (result.heights, real, height_at),
+            (result.kinds, np.uint8, kind_at),
         ):
             np.ndarray(len(cloud), dtype, data, offset, (step,))[:] = values
-    added = Field("ground", ground_at, UINT8), Field("height", height_at, FLOAT32)
+    added = map(Field, _LABEL_NAMES, (ground_at, height_at, kind_at), (UINT8, FLOAT32, UINT8))
     fields = (*_make_way_for_labels(cloud.fields), *added)
-    is_dense = not np.isnan(heights).any()
+    is_dense = not np.isnan(result.heights).any()
     return CloudPayload(cloud.height, cloud.width, fields, cloud.is_bigendian, step, data, is_dense)
 
 

@@ -41,6 +41,7 @@ class Outputs:
             for name, kind in (
                 ("coefficients", ModelCoefficients),
                 ("plane", Plane),
+                ("obstacles", PointCloud2),
                 ("outliers", PointCloud2),
                 ("inliers", PointCloud2),
                 ("labelled", PointCloud2),
@@ -61,12 +62,12 @@ class Outputs:
         self._send("coefficients", lambda: ModelCoefficients(header=header, values=values))
         if plane is not None:
             self._send("plane", lambda: Plane(coef=values))
+        self._send(
+            "obstacles", lambda: cloud_message(header, subset_cloud(cloud, result.obstacles))
+        )
         self._send("outliers", lambda: cloud_message(header, subset_cloud(cloud, result.outliers)))
         self._send("inliers", lambda: cloud_message(header, subset_cloud(cloud, inliers)))
-        self._send(
-            "labelled",
-            lambda: cloud_message(header, labelled_cloud(cloud, inliers, result.heights)),
-        )
+        self._send("labelled", lambda: cloud_message(header, labelled_cloud(cloud, result)))
         self._send("markers", lambda: self._painter.paint(header, plane, cells, reach))
 
     def _send(self, name: str, build: Callable[[], Any]) -> None:

@@ -161,8 +161,6 @@ def test_an_arbitrary_header_gives_a_right_answer_or_a_named_error():
             np.testing.assert_array_equal(cloud.points, points_by_the_book(message))
         result = segmenter.segment(cloud.points)
         assert subset_cloud(cloud, result.valid).width == result.valid.sum()
-        assert len(decode_cloud(labelled_cloud(cloud, result.inliers, result.heights))) == len(
-            cloud
-        )
+        assert len(decode_cloud(labelled_cloud(cloud, result))) == len(cloud)
     assert outcomes.keys() == {"read", "refused in one line"}
     assert min(outcomes.values()) > 300

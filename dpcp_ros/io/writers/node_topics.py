@@ -30,7 +30,7 @@ class NodeTopics:
         messages = {
             "inliers": bag.cloud(header, subset_cloud(cloud, result.inliers)),
             "outliers": bag.cloud(header, subset_cloud(cloud, result.outliers)),
-            "labelled": bag.cloud(header, labelled_cloud(cloud, result.inliers, result.heights)),
+            "labelled": bag.cloud(header, labelled_cloud(cloud, result)),
             "coefficients": bag.message(COEFFICIENTS, header, np.array(result.plane or (), "f4")),
             "markers": self._markers(header, result.plane),
         }

@@ -30,7 +30,7 @@ from test.layouts import yard
 
 PATIENCE = 60  # Seconds. Only a test that fails waits this long.
 RETRY = 0.2  # Seconds between two attempts to reach a node that is still connecting.
-STAMPED = {"inliers": PointCloud2, "outliers": PointCloud2, "labelled": PointCloud2}
+STAMPED = dict.fromkeys(("inliers", "outliers", "obstacles", "labelled"), PointCloud2)
 STAMPED |= {"markers": MarkerArray}
 STAMPED |= {"coefficients": ModelCoefficients} if ModelCoefficients else {}
 

@@ -9,7 +9,7 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker
 
-from dpcp_ros import GroundConfig, GroundSegmenter
+from dpcp_ros import GroundConfig, GroundSegmenter, Kind
 from dpcp_ros.io.simulation import Block, Label, rotation
 from dpcp_ros.io.sources import open_source
 from dpcp_ros.messages.cloud import decode_cloud
@@ -50,6 +50,7 @@ def test_every_point_keeps_its_bytes_and_gets_the_clean_clouds_label(lidar, name
     for output, kept in (
         (outputs.inliers, expected.inliers),
         (outputs.outliers, expected.outliers),
+        (outputs.obstacles, expected.obstacles),
     ):
         assert output.header == make_header(lidar.stamp, "sensor/frame")
         assert layout_of(output) == layout_of(message)
@@ -60,6 +61,7 @@ def test_every_point_keeps_its_bytes_and_gets_the_clean_clouds_label(lidar, name
     assert (labelled.height, labelled.width) == (message.height, message.width)
     np.testing.assert_array_equal(records_of(labelled)[:, : layout.step], records)
     np.testing.assert_array_equal(ground_of(outputs), expected.inliers)
+    np.testing.assert_array_equal(decode_cloud(labelled).column("kind"), expected.kinds)
     np.testing.assert_allclose(decode_cloud(labelled).column("height"), expected.heights, atol=1e-4)
 
 
@@ -121,6 +123,19 @@ def test_invalid_points_are_in_neither_output_and_are_counted(lidar):
     lidar.probe.status(lambda status: status.values["invalid points"] == str(3 * len(yard())))
 
 
+def test_obstacles_leave_out_the_body_and_what_is_overhead(lidar):
+    random = np.random.default_rng(0)
+    branch = random.uniform((-6, -1, 2.5), (-5, 1, 3), (100, 3))
+    bonnet = random.uniform((1, -0.5, -0.8), (2, 0.5, -0.7), (50, 3))
+    lidar.probe.set(body=[-1.0, 2.1, -1.0, 1.0, -1.5, 0.0])
+    outputs = lidar.segment(cloud_of(np.vstack([yard(), branch, bonnet])))
+    kinds = decode_cloud(outputs.labelled).column("kind")[len(yard()) :]
+    assert kinds.tolist() == [Kind.OVERHEAD] * 100 + [Kind.BODY] * 50
+    obstacles = decode_cloud(outputs.obstacles).points
+    assert np.count_nonzero(obstacles[:, 2] > -1.5) == 2048  # The yard's wall.
+    assert np.count_nonzero(decode_cloud(outputs.outliers).points[:, 2] > -1.5) == 2048 + 150
+
+
 def test_an_empty_cloud_gives_empty_outputs_with_its_fields(lidar):
     message = altered(LAYOUTS["ouster"], width=0, row_step=0, data=cloud_of(yard()[:0]).data)
     outputs = lidar.segment(message)
@@ -147,6 +162,7 @@ def test_with_no_ground_every_valid_point_is_an_outlier_and_the_markers_go(lidar
     assert [marker.action for marker in outputs.markers.markers] == [Marker.DELETEALL]
     assert outputs.inliers.width == 0
     assert outputs.outliers.width == np.isfinite(points).all(axis=1).sum()
+    assert outputs.obstacles.width == outputs.outliers.width
     assert not lidar.planes
 
 
