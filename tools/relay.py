@@ -1,8 +1,9 @@
-"""The barest rclpy node that passes clouds on: the floor that tools/load.py measures against."""
+"""An rclpy node that only passes clouds on: the baseline that tools/load.py measures against."""
 
 from rclpy.node import Node
 from sensor_msgs.msg import PointCloud2
 
+from dpcp_ros.ros.memory import keep_freed_memory
 from dpcp_ros.ros.running import run_node
 
 
@@ -14,4 +15,5 @@ def relay() -> Node:
 
 
 if __name__ == "__main__":
+    keep_freed_memory()  # As the ground node does, or page faults would slow the relay alone.
     run_node(relay)
