@@ -45,11 +45,12 @@ $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
 # The old extension goes first: a failed build is not an error, and must not leave it in use.
-$(VENV)/.package: setup.py setup.cfg pyproject.toml $(wildcard dpcp_ros/kernels/c/*) | $(VENV)/pyvenv.cfg
+$(VENV)/.package: setup.py setup.cfg pyproject.toml dpcp_ros/release.py \
+		$(wildcard dpcp_ros/kernels/c/*) | $(VENV)/pyvenv.cfg
 	@echo "Installing dpcp_ros and the ROS 2 wheels into $(VENV)"
 	@rm -f dpcp_ros/kernels/_native$$($(BIN)/python -c \
 		"import sysconfig; print(sysconfig.get_config_var('EXT_SUFFIX'))")
-	$(BIN)/python -m pip install --quiet --editable ".[ros,bags,plot,test]"
+	$(BIN)/python -m pip install --quiet --editable ".[ros,bags,las,plot,test]"
 	@touch $@
 
 $(VENV)/.pcl_msgs: tools/make_pcl_msgs.py | $(VENV)/.package

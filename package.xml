@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>dpcp_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>LiDAR ground segmentation for ROS 2 by Dual Principal Component Pursuit</description>
   <!-- The format demands an address. The project has no mailbox: use its issue tracker. -->
   <maintainer email="dpcp_ros@example.invalid">The dpcp_ros project</maintainer>

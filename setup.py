@@ -1,10 +1,14 @@
 """Build dpcp_ros, for colcon and for pip."""
 
 from pathlib import Path
+from runpy import run_path
 
 from setuptools import Extension, find_packages, setup
 
 NAME = "dpcp_ros"
+# With --symlink-install, colcon runs a link to this file in a folder that has no README.
+SOURCE = Path(__file__).resolve().parent
+RELEASE = run_path(str(SOURCE / NAME / "release.py"))
 
 # Community-built wheels of ROS 2 Kilted, for machines that have no ROS.
 ROS_WHEELS = [
@@ -40,10 +44,9 @@ KERNELS = Extension(
 
 setup(
     name=NAME,
-    version="0.1.0",
+    version=RELEASE["VERSION"],
     description="LiDAR ground segmentation for ROS 2 by Dual Principal Component Pursuit",
-    # With --symlink-install, colcon runs a link to this file in a folder that has no README.
-    long_description=Path(__file__).resolve().with_name("README.md").read_text(encoding="utf-8"),
+    long_description=(SOURCE / "README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     maintainer="The dpcp_ros project",
     license="Apache-2.0",
@@ -60,10 +63,9 @@ setup(
     install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4", "tqdm>=4.57"],
     extras_require={
         "ros": ROS_WHEELS,
-        "bags": ["rosbags>=0.11", "mcap>=1.2.1", "zstandard>=0.19", "pypcd4>=1.4"],
-        "plot": ["matplotlib>=3.5"],
-        "bench": ["pypatchworkpp==1.4.1", "linefit==1.1.0"],
-        "test": ["pytest>=6.2"],
+        **RELEASE["EXTRAS"],
+        # The tests compare our PCD and PLY files with those of pypcd4 and plyfile.
+        "test": ["pytest>=6.2", "hypothesis>=6.100", "plyfile>=0.9", "pypcd4>=1.4"],
     },
     entry_points={
         "console_scripts": [

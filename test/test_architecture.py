@@ -12,6 +12,7 @@ from dpcp_ros.cli.main import VERBS
 PACKAGE = Path(__file__).parents[1] / "dpcp_ros"
 LAYERS = [
     "errors",
+    "release",
     "text",
     "kernels",
     "solver",

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from dpcp_ros.errors import DpcpError
+from dpcp_ros.release import VERSION
 
 # Each verb is a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the chosen
 # one is imported, so that help is quick and a missing extra affects one verb alone.
@@ -68,6 +69,7 @@ def _interruptible() -> Iterator[None]:
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="dpcp", description="LiDAR ground segmentation by DPCP.")
+    parser.add_argument("--version", action="version", version=f"dpcp {VERSION}")
     verbs = parser.add_subparsers(title="verbs", metavar="VERB", required=True)
     for name, summary in VERBS.items():
         verb = verbs.add_parser(

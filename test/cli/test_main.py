@@ -6,11 +6,18 @@ import pytest
 
 from dpcp_ros.cli import bench
 from dpcp_ros.cli.main import INTERRUPTED, VERBS, main
+from dpcp_ros.release import VERSION
 
 
 def test_the_help_lists_every_verb():
     printed = subprocess.check_output([sys.executable, "-m", "dpcp_ros", "--help"], text=True)
     assert all(f"{verb} " in printed for verb in VERBS)
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit) as leaving:
+        main(["--version"])
+    assert (leaving.value.code, capsys.readouterr().out) == (0, f"dpcp {VERSION}\n")
 
 
 @pytest.mark.parametrize("verb", VERBS)

@@ -10,13 +10,15 @@ import pytest
 
 from dpcp_ros.parameters.files import read_parameters
 from dpcp_ros.parameters.node import NodeParameters
+from dpcp_ros.release import VERSION
 
 ROOT = Path(__file__).resolve().parents[2]
 ROSDEP_KEYS = {
     name: f"python3-{name}" for name in ("matplotlib", "numpy", "pytest", "scipy", "tqdm", "yaml")
 } | {"catkin_pkg": "python3-catkin-pkg-modules"}
-# Those of the bags and bench extras, which only pip has. The node runs without them.
-PIP_ONLY = {"linefit", "mcap", "pypatchworkpp", "pypcd4", "rosbags", "zstandard"}
+# Those of the optional extras, which pip installs. The node runs without them.
+PIP_ONLY = {"linefit", "pypatchworkpp", "mcap", "pypcd4", "rosbags", "zstandard"}
+PIP_ONLY |= {"apsw", "hypothesis", "laspy", "lazrs", "lz4", "lzf", "plyfile"}
 
 
 def modules_imported_by(path):
@@ -46,12 +48,12 @@ def test_package_xml_names_exactly_what_the_code_imports():
     assert declared("test_depend") == dependencies_of("test", "examples") - declared("exec_depend")
 
 
-def test_package_xml_is_valid_and_has_the_version_of_setup_py():
+def test_package_xml_is_valid_and_has_the_releases_version():
     catkin = pytest.importorskip("catkin_pkg.package", reason="catkin_pkg is not installed")
     warnings = []
     package = catkin.parse_package(str(ROOT), warnings=warnings)
     assert not warnings
-    assert f'version="{package.version}"' in (ROOT / "setup.py").read_text(encoding="utf-8")
+    assert package.version == VERSION
 
 
 def test_the_parameter_file_and_the_manuals_table_are_up_to_date():
