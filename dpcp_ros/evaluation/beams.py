@@ -55,7 +55,7 @@ def _by_turn(azimuths: NDArray[np.float64]) -> NDArray[np.intp]:
     """Count whole turns, for a scan that is stored beam after beam."""
     steps = np.diff(azimuths, prepend=azimuths[0])
     forward = (steps * np.sign(np.median(steps)) + BACKLASH) % (2 * np.pi) - BACKLASH
-    return (np.cumsum(forward) / (2 * np.pi)).astype(np.intp)
+    return np.asarray(np.cumsum(forward) / (2 * np.pi), dtype=np.intp)
 
 
 def _by_gap(elevations: NDArray[np.float64]) -> NDArray[np.intp]:

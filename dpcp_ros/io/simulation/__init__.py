@@ -1,6 +1,8 @@
-"""A ray-cast LiDAR, and a street to drive it along. Its labels are true by construction."""
+"""Ray-cast sensors, and streets and rooms to scan. Their labels are true by construction."""
 
+from dpcp_ros.io.simulation.blocks import Block, Label
 from dpcp_ros.io.simulation.drive import SimulatedDrive
-from dpcp_ros.io.simulation.lidar import Block, Label, Lidar, rotation
+from dpcp_ros.io.simulation.poses import rotation
+from dpcp_ros.io.simulation.sensors import Lidar
 
 __all__ = ["Block", "Label", "Lidar", "SimulatedDrive", "rotation"]

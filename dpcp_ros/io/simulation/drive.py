@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from dpcp_ros.io.scan import Scan
-from dpcp_ros.io.simulation.lidar import Lidar, rotation
+from dpcp_ros.io.simulation.poses import rotation
+from dpcp_ros.io.simulation.sensors import Lidar
 from dpcp_ros.io.simulation.street import road_height, street_around
 from dpcp_ros.messages.cloud import cloud_from_array
 

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dpcp_ros.io.simulation.lidar import Block, Label, Span
+from dpcp_ros.io.simulation.blocks import FAR, Block, Label, Span
 
 STRETCH = 30.0  # Metres of street with one grade.
 GRADES = (0.0, 0.06, 0.02, -0.03, -0.05, 0.0)  # They sum to zero, so the hills repeat.
 KERB_OFFSET = 5.5  # Metres from the middle of the road.
 KERB_HEIGHT = 0.12
-FAR = 120.0  # Beyond the sensor's reach.
 
 
 def road_height(x: float) -> float:
