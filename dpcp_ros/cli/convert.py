@@ -5,10 +5,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from dpcp_ros.cli.options import add_source_options, parameters_from
+from dpcp_ros.cli.options import add_source_options, parameters_from, source_from
 from dpcp_ros.cli.progress import progress
 from dpcp_ros.io.extras import needs_extra
-from dpcp_ros.io.sources import files_of, open_source
+from dpcp_ros.io.sources import files_of
 from dpcp_ros.io.writers.staging import StagedOutputs
 from dpcp_ros.messages.outputs import whole_cloud
 
@@ -34,15 +34,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Copy every scan into the bag, with its fields and its stamp."""
-    max_points = parameters_from(arguments).node.max_points
-    source = open_source(arguments.source, topic=arguments.topic, max_points=max_points)
+    source = source_from(arguments, parameters_from(arguments))
     with needs_extra("bags", arguments.out):
         from dpcp_ros.io.writers.bag import BAG_ENDINGS, write_bag
     with StagedOutputs(force=arguments.force, inputs=files_of(source)) as outputs:
         with write_bag(outputs.folder(arguments.out, BAG_ENDINGS)) as bag:
             for scan in progress(source, "convert"):
                 header = bag.begin(replace(scan, frame_id=arguments.frame_id or scan.frame_id))
-                bag.write(arguments.out_topic, bag.cloud(header, whole_cloud(scan.cloud)))
+                bag.write(arguments.out_topic, bag.cloud(header, whole_cloud(scan.centred().cloud)))
         outputs.commit()
     scans = "1 scan" if len(source) == 1 else f"{len(source)} scans"
     print(f"Wrote {scans} on {arguments.out_topic} to {arguments.out}")

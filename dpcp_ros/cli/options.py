@@ -8,6 +8,8 @@ from typing import Any
 from dpcp_ros.errors import ConfigError
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.settings import Setting, settings_of
+from dpcp_ros.io.sources import Source, open_source
+from dpcp_ros.io.sources.scaled import SCALE
 from dpcp_ros.parameters.files import NODE_NAME, read_parameters
 from dpcp_ros.parameters.node import NodeParameters, NodeSettings, topic_key
 
@@ -24,6 +26,16 @@ def add_source_options(parser: argparse.ArgumentParser, *, optional: bool = Fals
     )
     parser.add_argument("--topic", help="the topic to read, in a bag with several that have clouds")
     _add_setting(parser, "max_points", settings_of(NodeSettings)["max_points"])
+    _add_setting(parser, "scale", SCALE)
+    parser.set_defaults(scale=SCALE.default)
+
+
+def source_from(arguments: argparse.Namespace, parameters: NodeParameters) -> Source:
+    """Open the source that the options of `add_source_options` give."""
+    limit = parameters.node.max_points
+    return open_source(
+        arguments.source, topic=arguments.topic, max_points=limit, scale=arguments.scale
+    )
 
 
 def add_config_options(parser: argparse.ArgumentParser) -> None:

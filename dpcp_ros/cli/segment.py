@@ -8,14 +8,19 @@ from itertools import count
 from pathlib import Path
 
 from dpcp_ros import GroundResult, GroundSegmenter
-from dpcp_ros.cli.options import add_config_options, add_source_options, parameters_from
+from dpcp_ros.cli.options import (
+    add_config_options,
+    add_source_options,
+    parameters_from,
+    source_from,
+)
 from dpcp_ros.cli.picture import check_picture, draw
 from dpcp_ros.cli.progress import progress
 from dpcp_ros.cli.summary import Summary
 from dpcp_ros.errors import ConfigError
 from dpcp_ros.io.extras import needs_extra
 from dpcp_ros.io.scan import Scan
-from dpcp_ros.io.sources import files_of, open_source, topic_of
+from dpcp_ros.io.sources import files_of, topic_of
 from dpcp_ros.io.writers.results import LABEL_SUFFIX, LabelFolder, PlaneTable
 from dpcp_ros.io.writers.staging import StagedOutputs
 from dpcp_ros.parameters.node import NodeParameters, topic_key
@@ -45,9 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Segment every scan, write what was asked for, and print a summary."""
     parameters = parameters_from(arguments)
-    source = open_source(
-        arguments.source, topic=arguments.topic, max_points=parameters.node.max_points
-    )
+    source = source_from(arguments, parameters)
     if not 0 <= arguments.picture_scan < len(source):
         raise ConfigError(f"--picture-scan must be from 0 to {len(source) - 1}")
     topic = _input_topic(parameters, topic_of(source) or arguments.topic)
@@ -59,7 +62,9 @@ def run(arguments: argparse.Namespace) -> int:
             writers = _open_writers(arguments, parameters, topic, outputs, files)
             for scan in progress(source, "segment"):
                 start = time.perf_counter()
-                result = segmenter.segment(scan.points, stamp=scan.stamp, frame_id=scan.frame_id)
+                result = segmenter.segment(
+                    scan.points, stamp=scan.stamp, frame_id=scan.frame_id, origin=scan.origin
+                )
                 summary.add(result, time.perf_counter() - start)
                 for write in writers:
                     write(scan, result)

@@ -7,6 +7,7 @@ from dpcp_ros.io.extras import needs_extra
 from dpcp_ros.io.scan import Source, SourceError
 from dpcp_ros.io.sources.files import FileSource
 from dpcp_ros.io.sources.folders import find_recordings, find_sequences, scan_files, scan_suffix
+from dpcp_ros.io.sources.scaled import SCALE, ScaledSource
 from dpcp_ros.messages.cloud import MAX_POINTS
 
 __all__ = ["Source", "SourceError", "files_of", "find_sequences", "open_source", "topic_of"]
@@ -21,24 +22,23 @@ def open_source(
     topic: str | None = None,
     labels: bool = False,
     max_points: int = MAX_POINTS,
+    scale: float = 1.0,
 ) -> Source:
     """Open the one recording at or under `path`, or the simulated drive for None.
 
     `topic` chooses among a bag's clouds. `labels` loads SemanticKITTI labels, and demands them.
+    `scale` is the metres in one unit of the recording.
     Whatever cannot be read raises a DpcpError that names the file, now or when its scan is due.
     """
+    SCALE.check("scale", scale)
+    source: Source
     if path is None:
         from dpcp_ros.io.simulation import SimulatedDrive
 
-        return SimulatedDrive()
-    path = _one_recording(Path(path).expanduser())
-    if files := scan_files(path):
-        return FileSource(files, labels=labels, max_points=max_points)
-    if labels:
-        raise SourceError(f"{path}: a bag has no labels")
-    with needs_extra("bags", path):
-        from dpcp_ros.io.sources.bags import BagSource
-    return BagSource(path, topic, max_points)
+        source = SimulatedDrive()
+    else:
+        source = _open(_one_recording(Path(path).expanduser()), topic, labels, max_points)
+    return source if scale == 1 else ScaledSource(source, scale)
 
 
 def topic_of(source: Source) -> str | None:
@@ -49,6 +49,16 @@ def topic_of(source: Source) -> str | None:
 def files_of(source: Source) -> Sequence[Path]:
     """Return the files that hold a source's scans. The simulated drive has none."""
     return getattr(source, "files", ())
+
+
+def _open(path: Path, topic: str | None, labels: bool, max_points: int) -> Source:
+    if files := scan_files(path):
+        return FileSource(files, labels=labels, max_points=max_points)
+    if labels:
+        raise SourceError(f"{path}: a bag has no labels")
+    with needs_extra("bags", path):
+        from dpcp_ros.io.sources.bags import BagSource
+    return BagSource(path, topic, max_points)
 
 
 def _one_recording(path: Path) -> Path:
