@@ -12,7 +12,7 @@ from pathlib import Path
 from subprocess import Popen
 from typing import TYPE_CHECKING, Any
 
-from dpcp_ros.cli.nodes import require_ros
+from dpcp_ros.cli.nodes import node_command, require_ros
 from dpcp_ros.cli.options import add_config_options, add_source_options, parameters_from, positive
 from dpcp_ros.cli.picture import check_picture, draw
 from dpcp_ros.errors import DpcpError
@@ -20,7 +20,7 @@ from dpcp_ros.io.sources import files_of, open_source, topic_of
 from dpcp_ros.io.writers.staging import StagedOutputs
 from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.launching.environment import isolate
-from dpcp_ros.ros.launching.processes import node_command, running
+from dpcp_ros.ros.launching.processes import running
 
 if TYPE_CHECKING:
     from dpcp_ros.ros.launching.listener import Listener, Received

@@ -4,17 +4,29 @@ import os
 import shutil
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from importlib.util import find_spec
+from typing import Any
 
 from dpcp_ros.errors import DpcpError
+from dpcp_ros.ros.launching.processes import parameter_arguments
 
 
 def require_ros() -> None:
     """Raise an error that says how to get ROS, if it is not there."""
     if find_spec("rclpy") is None:
         raise DpcpError("ROS 2 is missing: source its setup file, or install the extra [ros]")
+
+
+def node_command(
+    executable: str, parameters: Mapping[str, Any] | None = None, ros_arguments: Sequence[str] = ()
+) -> list[str]:
+    """Return the command that runs one of these executables on this Python."""
+    # Where the executables lie differs between pip and colcon; their entry points do not.
+    code = f"from {__name__} import {executable} as main; raise SystemExit(main())"
+    arguments = [*ros_arguments, *parameter_arguments(parameters or {})]
+    return [sys.executable, "-c", code, "--ros-args", *arguments]
 
 
 def _executable(body: Callable[[], None]) -> Callable[[], int]:

@@ -22,6 +22,12 @@ def node_command(
     return command
 
 
+def parameter_arguments(parameters: Mapping[str, Any]) -> list[str]:
+    """Return the ROS arguments that set parameters. Text stays text, even `08` or `true`."""
+    values = {name: json.dumps(value, ensure_ascii=False) for name, value in parameters.items()}
+    return [word for name, value in values.items() for word in ("-p", f"{name}:={value}")]
+
+
 @contextmanager
 def running(
     command: Sequence[str], log: IO[Any] | None = None
