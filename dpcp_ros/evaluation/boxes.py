@@ -190,6 +190,5 @@ def _apart(first: Box, second: Box) -> bool:
     longest = foot / top if top < 0 else math.inf
     stretch = np.clip(other[:2] @ start[:2] / near.range**2, 1, max(longest, 1))
     gap = math.dist(other[:2], stretch * start[:2]) - stretch * size.radius
-    return (
-        bool(gap - SIZES[far.kind].radius >= SEPARATION) and not np.isin(near.rows, far.rows).any()
-    )
+    clear = gap - SIZES[far.kind].radius >= SEPARATION
+    return bool(clear and not np.isin(near.rows, far.rows).any())

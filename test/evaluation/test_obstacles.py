@@ -9,12 +9,13 @@ from dpcp_ros.evaluation.detection import BoxTally
 from dpcp_ros.evaluation.metrics import found, top_rows
 from dpcp_ros.evaluation.phantoms import phantom_counter
 from dpcp_ros.io.scan import Scan, SourceError
-from dpcp_ros.io.simulation import Label, Lidar, SimulatedDrive, rotation
+from dpcp_ros.io.simulation import Block, Label, Lidar, SimulatedDrive, rotation
 from dpcp_ros.io.sources import open_source
 from dpcp_ros.messages.cloud import cloud_from_array
 from test.scenes import FLAT, HEIGHT
 
 EXACT = Lidar(columns=720, noise=0)
+POLES = np.random.default_rng(0).uniform(-3, 3, (30, 2))
 
 
 def scan_of(points, labels):
@@ -73,6 +74,8 @@ def test_planted_boxes_look_as_if_they_had_been_in_the_scene(step):
             assert box.block.gaps(points[box.rows]).max() < 0.08
         for first, second in combinations(each.boxes, 2):
             assert first.block.gaps(second.block.corners()).min() >= 4
+            near, far = sorted((first, second), key=lambda box: box.range)
+            assert far.block.gaps(before[near.rows]).min() > 3.5  # The road in the shadow.
     blocks = [box.block for box in planted[0].boxes]
     cast, labels = EXACT.scan(blocks, (0, 0, 0))
     if step == 1:
@@ -94,6 +97,13 @@ def test_boxes_stand_on_open_road_and_are_tallied_by_the_mask():
     assert (right + blind).report().groups["under 0.2 m high"].counted == 12
 
 
+def test_a_box_does_not_show_through_what_stands_before_it():
+    poles = [Block((x, x + 0.1), (y, y + 0.1), (0, 3), Label.POLE) for x, y in POLES]
+    scan = scan_of(*EXACT.scan([*FLAT, *poles], (0, 0, HEIGHT)))
+    for planted in planted_scans(scan, 27):
+        assert (planted.scan.labels[scan.labels == Label.POLE] == Label.POLE).all()
+
+
 @pytest.mark.parametrize("order", ["stored", "reversed", "shuffled"])
 def test_beams_are_recovered_from_the_order_or_the_elevation(order):
     lidar = Lidar(beams=32, elevation_deg=(-33, -2), columns=360)
@@ -108,8 +118,11 @@ def test_beams_are_recovered_from_the_order_or_the_elevation(order):
     assert np.mean(beam_numbers(points[rows]) == beams[rows]) > 0.99
 
 
-def test_a_scan_with_no_beams_cannot_be_thinned():
+@pytest.mark.parametrize("squeezed", [False, True])
+def test_a_scan_with_no_beams_cannot_be_thinned(squeezed):
     points = np.random.default_rng(0).normal(size=(20_000, 3))
+    if squeezed:  # One thin band of elevations, and a few strays that look like beams.
+        points[100:, 2] *= 0.005
     with pytest.raises(SourceError, match="cannot tell the beams apart"):
         kept_beams(scan_of(points, np.zeros(len(points))), 2)
 

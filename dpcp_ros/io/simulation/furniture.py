@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -36,6 +37,11 @@ class Piece:
     @property
     def height(self) -> float:
         return self.outline.z[1]
+
+    @cached_property
+    def footprint(self) -> list[list[float]]:
+        """The x and y of its four corners."""
+        return list(self.outline.corners()[::2, :2].tolist())
 
 
 def place(kind: str, design: Design, x: float, y: float, heading_deg: float, number: int) -> Piece:

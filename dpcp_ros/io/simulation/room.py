@@ -89,16 +89,18 @@ def _spot(
 
 
 def _fits(piece: Piece, length: float, width: float) -> bool:
-    corners = piece.outline.corners()[:, :2]
+    corners = np.array(piece.footprint)
     inside = (corners >= 0).all() and (corners <= (length, width)).all()
     return bool(inside and np.ptp(corners[:, 1]) <= width - AISLE)
 
 
 def _overlap(first: Piece, second: Piece) -> bool:
     """Two rectangles overlap unless a side of one of them parts them."""
-    for one, other in ((first.outline, second.outline), (second.outline, first.outline)):
-        corners = np.stack([one.corners(), other.corners()])
-        for mine, theirs in turned(corners[..., 0], corners[..., 1], -one.heading_deg):
-            if mine.max() < theirs.min() or theirs.max() < mine.min():
+    for one, other in ((first, second), (second, first)):
+        back = -one.outline.heading_deg
+        corners = [turned(x, y, back) for x, y in one.footprint + other.footprint]
+        for axis in zip(*corners, strict=True):
+            mine, theirs = axis[:4], axis[4:]
+            if max(mine) < min(theirs) or max(theirs) < min(mine):
                 return False
     return True
