@@ -142,10 +142,12 @@ def score_sequence(
         return {OURS: labeller_of(GroundSegmenter(config)), **theirs}
 
     source = open_source(folder, labels=True)
-    thinned = (select(scan, kept_beams(scan, trial.beam_step)) for scan in source)
+    scans = map(Scan.centred, source)
+    thinned = (select(scan, kept_beams(scan, trial.beam_step)) for scan in scans)
     tallies = score_scans(thinned, labellers(), after_scan)
     if trial.boxes:  # Methods keep state, so the boxes get instances of their own.
-        for name, boxes in score_boxes(source, labellers(), trial, after_scan).items():
+        scans = map(Scan.centred, source)
+        for name, boxes in score_boxes(scans, labellers(), trial, after_scan).items():
             tallies[name].boxes = boxes
     return tallies
 

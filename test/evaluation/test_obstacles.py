@@ -1,8 +1,12 @@
+from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from dpcp_ros import GroundConfig
+from dpcp_ros.evaluation import accuracy
 from dpcp_ros.evaluation.beams import beam_numbers, kept_beams
 from dpcp_ros.evaluation.boxes import SIZES, planted_scans
 from dpcp_ros.evaluation.detection import BoxTally
@@ -130,3 +134,15 @@ def test_a_scan_with_no_beams_cannot_be_thinned(squeezed):
 def test_kitti_has_64_beams(data):
     for folder in (data / "semantickitti").rglob("velodyne"):
         assert beam_numbers(next(iter(open_source(folder.parent))).points).max() == 63
+
+
+def test_a_scan_with_an_origin_is_scored_from_there(monkeypatch):
+    scan = SimulatedDrive(lidar=EXACT).scan(0)
+    moved = cloud_from_array(scan.points + np.array([64.0, 0, 0]))
+    tallies = []
+    for each in (scan, replace(scan, cloud=moved, origin=(64.0, 0.0, 0.0))):
+        monkeypatch.setattr(accuracy, "open_source", lambda *_, each=each, **__: [each])
+        trial = accuracy.Trial(boxes=9)
+        ours = accuracy.score_sequence(Path(), GroundConfig(), [], trial, lambda: None)["dpcp"]
+        tallies.append((ours.by_range, ours.boxes))
+    assert tallies[0] == tallies[1]

@@ -46,7 +46,7 @@ def run(full: bool, track: Track, source: Path | None = None) -> Report:
     skipped = 0
     total, scans = _scans(source, None if full else QUICK_SCANS)
     for _, (sequence, scan) in zip(track(range(total)), scans, strict=False):
-        rows = _score_scan(scan)
+        rows = _score_scan(scan.centred())
         details += [{"sequence": sequence, "scan": scan.name, **row} for row in rows]
         skipped += not rows
     if not details:
