@@ -90,10 +90,25 @@
     # Allowed: six finite numbers, each minimum at most its maximum.
     body: [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
 
-    # Reliability of the subscriptions. auto follows each topic's publishers. reliable hears no
-    # best-effort driver; best_effort can lose large clouds.
+    # The vehicle's frame. TF then gives its position and, without gravity_frame, up. Set it for
+    # clouds in odom or map, or to give body once for several LiDARs.
+    # Allowed: a TF frame, or empty.
+    base_frame: ''
+
+    # A frame whose z points up, such as odom. TF then gives up for each scan. Set it for legged,
+    # hand-held and flying sensors.
+    # Allowed: a TF frame, or empty.
+    gravity_frame: ''
+
+    # Reliability of the subscriptions. auto follows each topic's publishers. reliable gets nothing
+    # from a best-effort driver; best_effort can lose clouds.
     # Allowed: one of auto, reliable, best_effort.
     input_reliability: auto
+
+    # How many waiting clouds a node that has fallen behind keeps. It drops the older ones. Too
+    # small: a burst loses scans. Too large: an overloaded node answers late.
+    # Allowed: an integer from 1 to 1000.
+    queue_size: 2
 
     # A larger cloud is refused at once. Bounds the time and memory that one message can take.
     # Allowed: an integer from 1 to 1000000000.
@@ -104,8 +119,8 @@
     # Allowed: true or false.
     show_cells: false
 
-    # The PointCloud2 topics, one for each LiDAR. Read at start-up only. Any list but the default
-    # puts each topic's outputs under ~/<topic>/.
+    # The input topics, one for each LiDAR. Read at start-up only. Any list but the default puts
+    # each topic's outputs under ~/<topic>/.
     # Allowed: a list of distinct topic names.
     input_topics: [points]
 

@@ -43,7 +43,9 @@ sys.meta_path.insert(0, Absent)
 
 def is_ros(module):
     top = module.partition(".")[0]
-    return top.startswith(("rcl", "rosidl", "ament", "launch")) or top.endswith(("_msgs", "_srvs"))
+    return top.startswith(("rcl", "rosidl", "ament", "launch", "tf2")) or top.endswith(
+        ("_msgs", "_srvs")
+    )
 
 
 def imports_of(path):

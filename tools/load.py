@@ -24,13 +24,14 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import PointCloud2
 
 from dpcp_ros import DpcpError
+from dpcp_ros.cli.nodes import node_command
 from dpcp_ros.evaluation.peers import PATCHWORK, installed_peers, peer_input
 from dpcp_ros.io.scan import DEFAULT_PERIOD_NS, Scan
 from dpcp_ros.io.sources import open_source
 from dpcp_ros.messages.cloud import FLOAT32, Cloud, Field
 from dpcp_ros.messages.outputs import whole_cloud
 from dpcp_ros.ros.launching.environment import isolate
-from dpcp_ros.ros.launching.processes import node_command, running
+from dpcp_ros.ros.launching.processes import running
 from dpcp_ros.ros.memory import keep_freed_memory
 from dpcp_ros.ros.messages import cloud_message, make_header, stamp_ns_of
 from dpcp_ros.ros.running import ros_context

@@ -1,6 +1,7 @@
 """Generate pcl_msgs/ModelCoefficients into the running virtual environment of ROS wheels.
 
-ROS distributions ship pcl_msgs, but it has no wheel. The real message generator does.
+ROS distributions ship pcl_msgs, but it has no wheel. The real message generator does. With the
+argument livox_ros_driver2, this generates that driver's messages instead, for the tests.
 """
 
 import os
@@ -25,20 +26,30 @@ GENERATOR = {
     "rosidl-default-generators": "1.7.1",
 }
 
-PACKAGE = {
-    "msg/ModelCoefficients.msg": "std_msgs/Header header\nfloat32[] values\n",
+# The members of each message, by package.
+MESSAGES = {
+    "pcl_msgs": {"ModelCoefficients": "std_msgs/Header header, float32[] values"},
+    "livox_ros_driver2": {
+        "CustomPoint": "uint32 offset_time, float32 x, float32 y, float32 z, "
+        "uint8 reflectivity, uint8 tag, uint8 line",
+        "CustomMsg": "std_msgs/Header header, uint64 timebase, uint32 point_num, uint8 lidar_id, "
+        "uint8[3] rsvd, CustomPoint[] points",
+    },
+}
+
+BUILD_FILES = {
     "CMakeLists.txt": """cmake_minimum_required(VERSION 3.20)
-project(pcl_msgs)
+project({package})
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
-rosidl_generate_interfaces(pcl_msgs msg/ModelCoefficients.msg DEPENDENCIES std_msgs)
+rosidl_generate_interfaces({package} {messages} DEPENDENCIES std_msgs)
 ament_package()
 """,
     "package.xml": """<package format="3">
-  <name>pcl_msgs</name>
+  <name>{package}</name>
   <version>1.0.0</version>
-  <description>The one message of pcl_msgs that dpcp_ros publishes</description>
+  <description>The messages of {package} that dpcp_ros uses</description>
   <maintainer email="dpcp_ros@example.invalid">The dpcp_ros project</maintainer>
   <license>Apache-2.0</license>
   <buildtool_depend>ament_cmake</buildtool_depend>
@@ -86,8 +97,14 @@ def run(*command: object) -> None:
     )
 
 
-def build(source: Path) -> None:
-    for name, text in PACKAGE.items():
+def build(source: Path, package: str) -> None:
+    files = {
+        f"msg/{name}.msg": members.replace(", ", "\n") + "\n"
+        for name, members in MESSAGES[package].items()
+    }
+    words = {"package": package, "messages": " ".join(files)}
+    files |= {name: text.format(**words) for name, text in BUILD_FILES.items()}
+    for name, text in files.items():
         (source / name).parent.mkdir(exist_ok=True)
         (source / name).write_text(text)
     options = {
@@ -100,7 +117,7 @@ def build(source: Path) -> None:
     run("cmake", "--build", source / "build", "--target", "install", "--parallel", 2)
 
 
-def main() -> int:
+def main(package: str = "pcl_msgs") -> int:
     if sys.prefix == sys.base_prefix:
         print("Run this with the Python of a virtual environment.", file=sys.stderr)
         return 2
@@ -108,8 +125,8 @@ def main() -> int:
         run(sys.executable, "-m", "pip", "install", "catkin_pkg", "cmake", *generator_wheels())
         repair_include_paths(Path(sys.prefix))
         with tempfile.TemporaryDirectory() as source:
-            build(Path(source))
-        run(sys.executable, "-c", "from pcl_msgs.msg import ModelCoefficients")
+            build(Path(source), package)
+        run(sys.executable, "-c", f"import {package}.msg")
     except subprocess.CalledProcessError as error:
         print(*error.stdout.decode(errors="replace").splitlines()[-20:], sep="\n", file=sys.stderr)
         return 1
@@ -117,4 +134,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*sys.argv[1:]))

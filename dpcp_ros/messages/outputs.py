@@ -4,13 +4,16 @@ Rows are never padded, because sensor_msgs_py ignores row_step.
 """
 
 import array
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dpcp_ros import kernels
 from dpcp_ros.ground.result import GroundResult
+from dpcp_ros.kernels import BACKEND, BACKENDS
+from dpcp_ros.kernels.types import Bytes
 from dpcp_ros.messages.cloud import FLOAT32, UINT8, Cloud, Field
 
 _LABEL_NAMES = ("ground", "height", "kind")
@@ -26,30 +29,42 @@ class CloudPayload:
     fields: tuple[Field, ...]
     is_bigendian: bool
     point_step: int
-    data: "array.array[int]"
-    """Of type 'B': the one container that every rclpy takes without a copy or a check."""
     is_dense: bool
+    write: Callable[[Bytes], None]
+    """Writes the points into `size` zero bytes, which can be part of a serialized message."""
 
     @property
     def row_step(self) -> int:
         """Bytes in one row."""
         return self.width * self.point_step
 
+    @property
+    def size(self) -> int:
+        """Bytes in all the rows."""
+        return self.height * self.row_step
+
+    @cached_property
+    def data(self) -> "array.array[int]":
+        """The points, in the one container that every rclpy takes without a copy or a check."""
+        data = array.array("B", [0]) * self.size
+        if data:
+            self.write(np.frombuffer(data, np.uint8))
+        return data
+
 
 def whole_cloud(cloud: Cloud) -> CloudPayload:
     """Every point of `cloud`, in its order and shape."""
-    data = array.array("B")
-    data.frombytes(cloud.records.reshape(-1).data)
+    write = partial(np.copyto, src=cloud.records.reshape(-1))
     return CloudPayload(
-        cloud.height, cloud.width, cloud.fields, cloud.is_bigendian, cloud.point_step, data, False
+        cloud.height, cloud.width, cloud.fields, cloud.is_bigendian, cloud.point_step, False, write
     )
 
 
 def subset_cloud(cloud: Cloud, keep: NDArray[np.bool_]) -> CloudPayload:
     """One row of the points where `keep` (N,) is true, byte for byte. They must all be valid."""
-    data = kernels.select_records(cloud.records, keep) if len(cloud) else array.array("B")
-    width = len(data) // cloud.point_step if data else 0
-    return CloudPayload(1, width, cloud.fields, cloud.is_bigendian, cloud.point_step, data, True)
+    write = partial(BACKENDS[BACKEND].copy_records, cloud.records, np.ascontiguousarray(keep))
+    width = int(np.count_nonzero(keep))
+    return CloudPayload(1, width, cloud.fields, cloud.is_bigendian, cloud.point_step, True, write)
 
 
 def labelled_cloud(cloud: Cloud, result: GroundResult) -> CloudPayload:
@@ -62,22 +77,22 @@ def labelled_cloud(cloud: Cloud, result: GroundResult) -> CloudPayload:
     kind_at, step = ground_at + 1, height_at + _FLOAT_SIZE
     if kind_at == height_at:  # There is no padding before `height` for it to use.
         kind_at, step = step, step + _FLOAT_SIZE
-    data = array.array("B", [0]) * (len(cloud) * step)
-    if len(cloud):
+
+    def write(out: Bytes) -> None:
         # As one opaque item a point is copied in one go, and not byte by byte.
         opaque = np.dtype((np.void, cloud.point_step))
-        real = ">f4" if cloud.is_bigendian else "<f4"
         for values, dtype, offset in (
             (cloud.records.view(opaque)[:, 0], opaque, 0),
             (result.inliers, np.bool_, ground_at),
-            (result.heights, real, height_at),
+            (result.heights, ">f4" if cloud.is_bigendian else "<f4", height_at),
             (result.kinds, np.uint8, kind_at),
         ):
-            np.ndarray(len(cloud), dtype, data, offset, (step,))[:] = values
+            np.ndarray(len(cloud), dtype, out.data, offset, (step,))[:] = values
+
     added = map(Field, _LABEL_NAMES, (ground_at, height_at, kind_at), (UINT8, FLOAT32, UINT8))
     fields = (*_make_way_for_labels(cloud.fields), *added)
-    is_dense = not np.isnan(result.heights).any()
-    return CloudPayload(cloud.height, cloud.width, fields, cloud.is_bigendian, step, data, is_dense)
+    dense = not np.isnan(result.heights).any()
+    return CloudPayload(cloud.height, cloud.width, fields, cloud.is_bigendian, step, dense, write)
 
 
 def _make_way_for_labels(fields: tuple[Field, ...]) -> list[Field]:

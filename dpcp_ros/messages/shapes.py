@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from dpcp_ros.ground.frame import frame_of
 from dpcp_ros.ground.result import Plane
@@ -30,10 +30,16 @@ class Shape(NamedTuple):
     color: tuple[float, float, float, float]
 
 
-def plane_shapes(plane: Plane, reach: float) -> tuple[Shape, Shape]:
-    """Return a translucent patch of the plane, and its normal. `reach` is the fitted range."""
+def plane_shapes(
+    plane: Plane, reach: float, origin: ArrayLike | None = None
+) -> tuple[Shape, Shape]:
+    """Return a translucent patch of the plane, and its normal, under the vehicle at `origin`.
+
+    `reach` is the fitted range.
+    """
     along, across, normal = np.array(frame_of(plane, 1.0))[:, :3]
-    foot = -plane.d * normal
+    vehicle = np.zeros(3) if origin is None else np.asarray(origin)
+    foot = vehicle - (vehicle @ normal + plane.d) * normal
     corners = _SQUARE @ np.array([across, -along]) * reach * _PATCH_HALF_SIDE
     length = reach * _NORMAL_LENGTH
     diameters = (length / 20, length / 8, 0.0)  # Of the shaft and the head.

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dpcp_ros.errors import ConfigError
@@ -14,22 +14,52 @@ from dpcp_ros.messages.cloud import MAX_POINTS
 DEFAULT_TOPICS = ("points",)
 INHERIT = "inherit"  # The value of `<topic>.up` that follows the shared `up`.
 
-TOPICS_HELP = "The PointCloud2 topics, one for each LiDAR. Read at start-up only."
+TOPICS_HELP = "The input topics, one for each LiDAR. Read at start-up only."
 TOPICS_ADVICE = "Any list but the default puts each topic's outputs under ~/<topic>/."
 TOPIC_UP_HELP = f"Which way is up for this topic alone, or {INHERIT} to follow up."
 
+_LIST = re.compile(r"\s*\[\s*(.*)\]\s*", re.DOTALL)
 _TOPIC_NAME = re.compile(r"(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+
+
+class _FrameSetting(Setting):
+    """A setting that names a TF frame."""
+
+    @property
+    def allowed(self) -> str:
+        return "a TF frame, or empty"
+
+    def _convert(self, value: Any) -> str | None:
+        return value.lstrip("/") if isinstance(value, str) else None  # tf2 refuses the slash.
+
+
+def _frame(help: str, advice: str) -> str:
+    return field(default="", metadata={"setting": _FrameSetting("", help, advice=advice)})
 
 
 @dataclass(frozen=True, kw_only=True)
 class NodeSettings:
     """The node's own settings, beside those of its segmenters."""
 
+    base_frame: str = _frame(
+        "The vehicle's frame. TF then gives its position and, without gravity_frame, up.",
+        advice="Set it for clouds in odom or map, or to give body once for several LiDARs.",
+    )
+    gravity_frame: str = _frame(
+        "A frame whose z points up, such as odom. TF then gives up for each scan.",
+        advice="Set it for legged, hand-held and flying sensors.",
+    )
     input_reliability: str = setting(
         "auto",
         "Reliability of the subscriptions. auto follows each topic's publishers.",
         choices=("auto", "reliable", "best_effort"),
-        advice="reliable hears no best-effort driver; best_effort can lose large clouds.",
+        advice="reliable gets nothing from a best-effort driver; best_effort can lose clouds.",
+    )
+    queue_size: int = setting(
+        2,
+        "How many waiting clouds a node that has fallen behind keeps. It drops the older ones.",
+        limits=(1, 1000),
+        advice="Too small: a burst loses scans. Too large: an overloaded node answers late.",
     )
     max_points: int = setting(
         MAX_POINTS,
@@ -46,10 +76,36 @@ class NodeSettings:
     def __post_init__(self) -> None:
         check_settings(self)
 
+    @property
+    def frames(self) -> tuple[str, ...]:
+        """The frames to look up in TF, base_frame first."""
+        return tuple(dict.fromkeys(filter(None, (self.base_frame, self.gravity_frame))))
+
 
 def live_settings() -> dict[str, Setting]:
     """Return the settings that all topics share and that can change at any time, by name."""
     return settings_of(GroundConfig) | settings_of(NodeSettings)
+
+
+def from_text(name: str, value: Any) -> Any:
+    """Return the number or the list that a parameter's text spells, or else `value` itself.
+
+    ROS's tools send as text whatever they cannot type, such as 1e-4 and [0.1, 0, 1].
+    """
+    definition = live_settings().get("up" if name.endswith(".up") else name)
+    if not isinstance(value, str) or definition is None:
+        return value
+    try:
+        if definition.limits:
+            number = float(value)
+            return (
+                int(number) if isinstance(definition.default, int) and number % 1 == 0 else number
+            )
+        if isinstance(definition.default, tuple) and (listed := _LIST.fullmatch(value)):
+            return [float(part) for part in listed[1].split(",")] if listed[1] else []
+    except ValueError:
+        pass
+    return value
 
 
 def topic_key(topic: str) -> str:
@@ -71,8 +127,9 @@ class NodeParameters:
     def from_values(cls, values: Mapping[str, Any]) -> "NodeParameters":
         """Check values given by parameter name, all at once, or raise ConfigError.
 
-        Missing names get their defaults. Names that are no parameter are left to `unknown`.
+        Missing names get their defaults. Names that are not parameters are left to `unknown`.
         """
+        values = {name: from_text(name, value) for name, value in values.items()}
         ground = GroundConfig(**{k: values[k] for k in settings_of(GroundConfig) if k in values})
         node = NodeSettings(**{k: values[k] for k in settings_of(NodeSettings) if k in values})
         topics = _check_topics(values.get("input_topics"))

@@ -1,105 +1,165 @@
-"""A PointCloud2 subscription that suits its publishers, keeps no backlog and explains silence."""
+"""A subscription to clouds that suits its publishers, keeps no backlog and explains silence."""
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from itertools import chain
+from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.subscription import Subscription
-from sensor_msgs.msg import PointCloud2
+from rclpy.utilities import get_rmw_implementation_identifier
 
-from dpcp_ros.messages.cloud import CLOUD_TYPE
+from dpcp_ros.io.scan import NANOSECONDS
+from dpcp_ros.messages.cdr import Reader, read_cloud
+from dpcp_ros.messages.cloud import CLOUD_TYPE, Cloud, CloudError
+from dpcp_ros.messages.livox import decode_livox, is_livox_type
+from dpcp_ros.parameters.node import NodeSettings
+from dpcp_ros.ros.gaps import Gaps
+from dpcp_ros.ros.on_demand import waiting_messages
 
-# DDS discards what overflows its queue without telling anyone. So its queue is deep, and the
-# dropping is done here, where it can be counted. Keeping two rides out a short stall.
-_QUEUE_DEPTH = 30
-_KEPT_SCANS = 2
+# DDS discards what overflows its queue without telling anyone. So its queue is deeper than
+# queue_size, and the dropping is done here, where it can be counted.
+_SPARE_DEPTH = 28
+
+_CURES = {
+    "fastrtps": "give the driver the Fast DDS profile, and raise the socket buffers on a network",
+    "cyclonedds": "raise the socket buffers, which Cyclone DDS needs on one machine too",
+}
+
+
+def cure_for_losses() -> str:
+    """Return what usually stops the middleware in use from losing large clouds."""
+    middleware = get_rmw_implementation_identifier()
+    cures = (cure for name, cure in _CURES.items() if name in middleware)
+    return f"{next(cures, f'raise the buffer sizes of {middleware}')} (see docs/dds.md)"
 
 
 class CloudInput:
-    """Passes the newest clouds of a topic to `receive`."""
+    """Passes the newest messages of a topic to `receive`, still serialized."""
 
     def __init__(
-        self, node: Node, topic: str, reliability: str, receive: Callable[[PointCloud2], None]
+        self, node: Node, topic: str, settings: NodeSettings, receive: Callable[[bytes], None]
     ) -> None:
         self.name = node.resolve_topic_name(topic)
         self.dropped = 0
         self._node = node
         self._topic = topic
         self._receive = receive
-        self._subscription = self._subscribe(self._wanted(reliability))
+        self._gaps = Gaps()
+        self.settings = settings
+        self._subscribe(*self._wanted())
+
+    @property
+    def missing(self) -> int:
+        """How many scans the stamps have skipped."""
+        return self._gaps.missing
 
     @property
     def is_reliable(self) -> bool:
         """Whether the subscription asks for reliable delivery."""
-        return bool(self._subscription.qos_profile.reliability == ReliabilityPolicy.RELIABLE)
+        return bool(self._qos.reliability == ReliabilityPolicy.RELIABLE)
 
-    def follow(self, reliability: str) -> None:
-        """Subscribe anew if the setting, or for `auto` the publishers, now call for it."""
-        wanted = self._wanted(reliability)
-        if wanted != self._subscription.qos_profile.reliability:
+    def decode(self, message: bytes) -> Cloud:
+        """Return the points of a message that `receive` was given, or raise CloudError."""
+        max_points = self.settings.max_points
+        if self._type == CLOUD_TYPE:
+            return read_cloud(message, max_points=max_points)
+        return decode_livox(message, max_points=max_points).cloud
+
+    def follow(self) -> None:
+        """Subscribe anew if the settings, or the publishers, now call for it."""
+        kind, qos = self._wanted()
+        if (kind, qos) != (self._type, self._qos):
             self._node.destroy_subscription(self._subscription)
-            self._subscription = self._subscribe(wanted)
-            self._node.get_logger().info(f"{self.name}: subscribed as {wanted.name.lower()}")
+            self._subscribe(kind, qos)
+            said = f"subscribed as {qos.reliability.name.lower()}, to {kind}"
+            self._node.get_logger().info(f"{self.name}: {said}")
 
     def why_silent(self) -> str:
         """Return the likeliest reason that no cloud arrives."""
-        publishers = self._node.get_publishers_info_by_topic(self._topic)
-        types = sorted({publisher.topic_type for publisher in publishers})
-        if not types:
+        offers = self._offers(self._topic)
+        types = ", ".join(sorted(offers))
+        if not offers:
             others = ", ".join(self._other_cloud_topics())
             return "nothing publishes it" + (f"; there are clouds on {others}" if others else "")
-        if CLOUD_TYPE not in types:
-            return f"its type is {', '.join(types)}, and not {CLOUD_TYPE}"
+        if self._type not in offers:
+            if any(map(is_livox_type, offers)):
+                return f"its type is {types}: source the workspace of Livox's driver"
+            return f"its type is {types}, and not {CLOUD_TYPE}"
         if not self.is_reliable:
-            return "its publisher is idle, or large best-effort clouds get lost (see docs/dds.md)"
-        if self._has_best_effort_publisher():
+            return f"its publisher is idle, or large clouds get lost: {cure_for_losses()}"
+        if ReliabilityPolicy.BEST_EFFORT in offers[self._type]:
             return "its publisher is best effort, but input_reliability is reliable"
         return "its publisher is idle"
 
-    def _wanted(self, reliability: str) -> ReliabilityPolicy:
-        # With no publisher yet, be reliable: a best-effort one then simply does not connect until
-        # the next look. The other way round, a reliable one would connect and be cut off.
-        if reliability == "best_effort" or (
-            reliability == "auto" and self._has_best_effort_publisher()
-        ):
-            return ReliabilityPolicy.BEST_EFFORT
-        return ReliabilityPolicy.RELIABLE
+    def _wanted(self) -> tuple[str, QoSProfile]:
+        offers = self._offers(self._topic)
+        livox = (kind for kind in offers if is_livox_type(kind) and _message_class(kind))
+        kind = CLOUD_TYPE if CLOUD_TYPE in offers else next(livox, CLOUD_TYPE)
+        # With no publisher yet, be reliable: a best-effort one then fails to connect, and that is
+        # noticed. The other way round, a reliable one would connect and be cut off.
+        chosen = self.settings.input_reliability
+        is_best_effort = chosen == "best_effort" or (
+            chosen == "auto" and ReliabilityPolicy.BEST_EFFORT in offers.get(kind, ())
+        )
+        policy = ReliabilityPolicy.BEST_EFFORT if is_best_effort else ReliabilityPolicy.RELIABLE
+        return kind, QoSProfile(depth=self.settings.queue_size + _SPARE_DEPTH, reliability=policy)
 
-    def _has_best_effort_publisher(self) -> bool:
-        return ReliabilityPolicy.BEST_EFFORT in self._offers(self._topic)
-
-    def _offers(self, topic: str) -> list[ReliabilityPolicy]:
-        """Return the reliability of each publisher of clouds on a topic."""
-        publishers = self._node.get_publishers_info_by_topic(topic)
-        return [
-            item.qos_profile.reliability for item in publishers if item.topic_type == CLOUD_TYPE
-        ]
+    def _offers(self, topic: str) -> dict[str, list[ReliabilityPolicy]]:
+        """Return the reliability of each publisher on a topic, by the name of its type."""
+        offers: dict[str, list[ReliabilityPolicy]] = {}
+        for item in self._node.get_publishers_info_by_topic(topic):
+            offers.setdefault(item.topic_type, []).append(item.qos_profile.reliability)
+        return offers
 
     def _other_cloud_topics(self) -> list[str]:
         own = {self.name, *(publisher.topic_name for publisher in self._node.publishers)}
         return [
             name
             for name, types in self._node.get_topic_names_and_types()
-            if CLOUD_TYPE in types and name not in own and self._offers(name)
+            if name not in own
+            and any(map(_is_cloud, types))
+            and any(
+                map(_is_cloud, self._offers(name))
+            )  # A subscriber alone gives a topic its type.
         ]
 
-    def _subscribe(self, reliability: ReliabilityPolicy) -> "Subscription[PointCloud2]":
-        qos = QoSProfile(depth=_QUEUE_DEPTH, reliability=reliability)
-        subscription = self._node.create_subscription(PointCloud2, self._topic, self._on_cloud, qos)
-        # rclpy would warn that no message will come, just before `follow` sees to it that they do.
-        for handler in subscription.event_handlers:
-            handler.callback = lambda _: None
-        return subscription
+    def _subscribe(self, kind: str, qos: QoSProfile) -> None:
+        self._type, self._qos = kind, qos
+        self._subscription = self._node.create_subscription(
+            _message_class(kind), self._topic, self._on_message, qos, raw=True
+        )
+        # These are told of a publisher that cannot connect. rclpy's own would only log a warning.
+        for handler in self._subscription.event_handlers:
+            handler.callback = self._on_mismatch
 
-    def _on_cloud(self, first: PointCloud2) -> None:
-        newest = deque([first], _KEPT_SCANS)
-        for _ in range(_QUEUE_DEPTH):
-            with self._subscription.handle:  # As the executor does; rclpy has no public `take`.
-                taken = self._subscription.handle.take_message(PointCloud2, False)
-            if taken is None:
-                break
-            self.dropped += len(newest) == _KEPT_SCANS
-            newest.append(taken[0])
+    def _on_mismatch(self, _: Any) -> None:
+        # The executor holds the subscription until this returns, and its topic has only one type.
+        if self._wanted()[0] == self._type:
+            self.follow()
+
+    def _on_message(self, first: Any) -> None:
+        newest: deque[bytes] = deque(maxlen=self.settings.queue_size)
+        for message in chain([first], waiting_messages(self._subscription)):
+            self.dropped += len(newest) == newest.maxlen
+            newest.append(message)
+            with suppress(CloudError):  # `receive` reports it.
+                header = Reader(message).header()
+                self._gaps.note(header.stamp_ns / NANOSECONDS, header.frame_id)
         for message in newest:
             self._receive(message)
+
+
+def _is_cloud(kind: str) -> bool:
+    return kind == CLOUD_TYPE or is_livox_type(kind)
+
+
+def _message_class(kind: str) -> Any:
+    """Return the class of a type such as sensor_msgs/msg/PointCloud2, or None if not installed."""
+    module, _, name = kind.replace("/", ".").rpartition(".")
+    try:
+        return getattr(import_module(module), name, None)
+    except ImportError:
+        return None

@@ -1,21 +1,35 @@
 """The node `dpcp_ground`: parameters, diagnostics and the reset service around its sensors."""
 
-from typing import Any
+import time
+from typing import Any, cast
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
 from dpcp_ros import kernels
+from dpcp_ros.errors import ConfigError
 from dpcp_ros.parameters import node as node_settings
 from dpcp_ros.parameters.node import NodeParameters
+from dpcp_ros.ros.on_demand import unwatch, waiting_messages
 from dpcp_ros.ros.outputs import HAS_COEFFICIENTS
-from dpcp_ros.ros.parameters import declare, describe, describe_fixed, given_values
-from dpcp_ros.ros.running import POLL_PERIOD, wall_timer
+from dpcp_ros.ros.parameters import (
+    check_qos_overrides,
+    declare,
+    describe,
+    describe_fixed,
+    given_values,
+    typed,
+    unused_qos_overrides,
+)
+from dpcp_ros.ros.running import wall_timer
 from dpcp_ros.ros.sensor import Sensor
+from dpcp_ros.ros.transforms import Transforms
 
 _DIAGNOSTICS_PERIOD = 1.0  # Seconds, as REP 107 asks.
+_OVERLOAD = 0.5  # The share of its time on clouds from which a drop is the node's own fault.
 
 
 class GroundNode(Node):
@@ -24,14 +38,35 @@ class GroundNode(Node):
     def __init__(self) -> None:
         super().__init__("dpcp_ground")
         given = given_values(self)
+        check_qos_overrides(given)
         self._settings = settings = NodeParameters.from_values(given)
-        self._sensors = [Sensor(self, topic, settings) for topic in settings.input_topics]
-        declare(self, settings.values(), _descriptors(settings), self._change)
+        self._transforms = Transforms(self)
+        self._transforms.listen(bool(settings.node.frames))
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._sensors = [
+            Sensor(self, topic, settings, self._transforms.lookup)
+            for topic in settings.input_topics
+        ]
+        self._refuse_own_outputs()
+        declare(self, settings.values(), _descriptors(settings), self._change)
         self.create_service(Trigger, "~/reset", self._reset)
+        self._reported = time.monotonic()
         wall_timer(self, _DIAGNOSTICS_PERIOD, self._report)
-        wall_timer(self, POLL_PERIOD, self._follow_publishers)
-        self._announce(settings.unknown(given))
+        self._read_clock()
+        self._announce(settings.unknown(given) + unused_qos_overrides(self, given))
+
+    def set_parameters_atomically(self, parameter_list: list[Any]) -> Any:
+        """Store a number or a list that arrives as text in its own type. The services call this."""
+        return super().set_parameters_atomically([typed(item) for item in parameter_list])
+
+    def _refuse_own_outputs(self) -> None:
+        outputs = {publisher.topic_name for publisher in self.publishers}
+        for sensor in self._sensors:
+            if sensor.input.name in outputs:
+                raise ConfigError(
+                    f"the input {sensor.input.name} is one of the node's own outputs, so each "
+                    "scan would go round for ever: give the LiDAR's topic"
+                )
 
     def _announce(self, warnings: list[str]) -> None:
         if not HAS_COEFFICIENTS:
@@ -44,18 +79,32 @@ class GroundNode(Node):
         self.get_logger().info(f"listening to {topics} (back end: {kernels.BACKEND})")
 
     def _change(self, values: dict[str, Any]) -> None:
-        self._settings = NodeParameters.from_values(self._settings.values() | values)
+        settings = NodeParameters.from_values(self._settings.values() | values)
+        self._transforms.listen(bool(settings.node.frames))
+        self._settings = settings
         for sensor in self._sensors:
-            sensor.configure(self._settings)
-
-    def _follow_publishers(self) -> None:
-        for sensor in self._sensors:
-            sensor.input.follow(self._settings.node.input_reliability)
+            sensor.configure(settings)
 
     def _report(self) -> None:
-        message = DiagnosticArray(status=[sensor.report() for sensor in self._sensors])
+        self._transforms.catch_up()
+        for sensor in self._sensors:
+            sensor.input.follow()
+        before, self._reported = self._reported, time.monotonic()
+        busy = sum(sensor.health.busy for sensor in self._sensors)
+        is_overloaded = busy > _OVERLOAD * (self._reported - before)
+        statuses = [sensor.health.report(is_overloaded=is_overloaded) for sensor in self._sensors]
+        message = DiagnosticArray(status=statuses)
+        self._read_clock()
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
+
+    def _read_clock(self) -> None:
+        """With use_sim_time, give rclpy the newest /clock, and spare it all the others."""
+        for subscription in self.subscriptions:
+            if subscription.msg_type is Clock:
+                unwatch(subscription)
+                for message in waiting_messages(subscription):
+                    cast(Any, subscription).callback(message)
 
     def _reset(self, _: Any, response: Any) -> Any:
         for sensor in self._sensors:

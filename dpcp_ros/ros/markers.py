@@ -1,6 +1,7 @@
 """The plane, its normal and the terrain's cells, drawn for RViz."""
 
 from geometry_msgs.msg import Point, Vector3
+from numpy.typing import ArrayLike
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -21,13 +22,18 @@ class MarkerPainter:
         self._cells_shown = False
 
     def paint(
-        self, header: Header, plane: Plane | None, cells: Cells | None, reach: float
+        self,
+        header: Header,
+        plane: Plane | None,
+        cells: Cells | None,
+        reach: float,
+        origin: ArrayLike | None,
     ) -> MarkerArray:
-        """Return the markers of one scan. `reach` is the fitted range in metres."""
+        """Return the markers of one scan, under `origin`. `reach` is the fitted range in metres."""
         were_shown, self._cells_shown = self._cells_shown, False
         if plane is None:
             return MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)])
-        markers = [_marker(header, shape) for shape in plane_shapes(plane, reach)]
+        markers = [_marker(header, shape) for shape in plane_shapes(plane, reach, origin)]
         if cells is not None and len(cells.corners):
             markers.append(_marker(header, _outlines(cells, reach)))
             self._cells_shown = True

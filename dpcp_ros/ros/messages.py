@@ -4,6 +4,7 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
 from dpcp_ros.io.scan import NANOSECONDS
+from dpcp_ros.messages import cdr
 from dpcp_ros.messages.outputs import CloudPayload
 
 
@@ -12,6 +13,13 @@ def make_header(stamp_ns: int, frame_id: str) -> Header:
     header = Header(frame_id=frame_id)
     header.stamp.sec, header.stamp.nanosec = divmod(stamp_ns, NANOSECONDS)
     return header
+
+
+def header_message(header: cdr.Header) -> Header:
+    """Return a header that was read from a serialized cloud as a message."""
+    message = Header(frame_id=header.frame_id)
+    message.stamp.sec, message.stamp.nanosec = header.sec, header.nanosec
+    return message
 
 
 def stamp_ns_of(header: Header) -> int:

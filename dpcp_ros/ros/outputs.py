@@ -7,15 +7,16 @@ from rclpy.node import Node
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from sensor_msgs.msg import PointCloud2
 from shape_msgs.msg import Plane
-from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from dpcp_ros.ground.result import GroundResult
+from dpcp_ros.messages.cdr import Header, write_cloud
 from dpcp_ros.messages.cloud import Cloud
 from dpcp_ros.messages.outputs import labelled_cloud, subset_cloud
 from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.markers import MarkerPainter
-from dpcp_ros.ros.messages import cloud_message
+from dpcp_ros.ros.messages import header_message
+from dpcp_ros.ros.placement import Matrix
 
 try:
     from pcl_msgs.msg import ModelCoefficients
@@ -24,6 +25,7 @@ except ImportError:
 
 HAS_COEFFICIENTS = ModelCoefficients is not None
 _DEPTH = 5  # Reliable and volatile, the default: RViz connects, and nothing stale is latched.
+_SUBSETS = ("obstacles", "outliers", "inliers")  # Each is also a mask of the result.
 
 
 class Outputs:
@@ -41,10 +43,7 @@ class Outputs:
             for name, kind in (
                 ("coefficients", ModelCoefficients),
                 ("plane", Plane),
-                ("obstacles", PointCloud2),
-                ("outliers", PointCloud2),
-                ("inliers", PointCloud2),
-                ("labelled", PointCloud2),
+                *((name, PointCloud2) for name in (*_SUBSETS, "labelled")),
                 ("markers", MarkerArray),
             )
             if kind is not None
@@ -52,25 +51,32 @@ class Outputs:
         self._painter = MarkerPainter()
 
     def publish(
-        self, header: Header, cloud: Cloud, result: GroundResult, parameters: NodeParameters
+        self,
+        header: Header,
+        cloud: Cloud,
+        result: GroundResult,
+        parameters: NodeParameters,
+        origin: Matrix | None = None,
     ) -> None:
-        """Publish one scan's result: the cheap and the urgent first, the pictures last."""
-        plane, inliers = result.plane, result.inliers
-        values = [float(value) for value in plane or ()]
-        cells = result.cells if parameters.node.show_cells else None
-        reach = parameters.ground.max_range
-        self._send("coefficients", lambda: ModelCoefficients(header=header, values=values))
-        if plane is not None:
-            self._send("plane", lambda: Plane(coef=values))
-        self._send(
-            "obstacles", lambda: cloud_message(header, subset_cloud(cloud, result.obstacles))
-        )
-        self._send("outliers", lambda: cloud_message(header, subset_cloud(cloud, result.outliers)))
-        self._send("inliers", lambda: cloud_message(header, subset_cloud(cloud, inliers)))
-        self._send("labelled", lambda: cloud_message(header, labelled_cloud(cloud, result)))
-        self._send("markers", lambda: self._painter.paint(header, plane, cells, reach))
+        """Publish one scan's result: the cheap and the urgent first, the pictures last.
 
-    def _send(self, name: str, build: Callable[[], Any]) -> None:
+        The markers are drawn under `origin`, the vehicle's position.
+        """
+        values = [float(value) for value in result.plane or ()]
+        if send := self._sender("coefficients"):
+            send(ModelCoefficients(header=header_message(header), values=values))
+        if values and (send := self._sender("plane")):
+            send(Plane(coef=values))
+        for name in _SUBSETS:
+            if send := self._sender(name):
+                send(write_cloud(header, subset_cloud(cloud, getattr(result, name))))
+        if send := self._sender("labelled"):
+            send(write_cloud(header, labelled_cloud(cloud, result)))
+        if send := self._sender("markers"):
+            cells = result.cells if parameters.node.show_cells else None
+            reach = parameters.ground.max_range
+            send(self._painter.paint(header_message(header), result.plane, cells, reach, origin))
+
+    def _sender(self, name: str) -> Callable[[Any], None] | None:
         publisher = self._publishers.get(name)
-        if publisher is not None and publisher.get_subscription_count():
-            publisher.publish(build())
+        return publisher.publish if publisher and publisher.get_subscription_count() else None

@@ -1,6 +1,8 @@
 """Run a node until it is done or told to stop."""
 
 import signal
+import socket
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -13,7 +15,7 @@ from rclpy.timer import Timer
 
 from dpcp_ros.errors import ConfigError
 
-POLL_PERIOD = 0.1  # Seconds between two looks at the graph, or at a request to stop.
+POLL_PERIOD = 0.1  # Seconds between two looks at the graph, for a node that waits for another.
 
 
 class Finished(Exception):
@@ -46,9 +48,10 @@ def run_node(create: Callable[[], Node]) -> None:
         node = create()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
+        _wake_on_signal(executor)
         try:
             while not signals:
-                executor.spin_once(timeout_sec=POLL_PERIOD)
+                executor.spin_once()
         except Finished:
             pass
         finally:
@@ -57,6 +60,19 @@ def run_node(create: Callable[[], Node]) -> None:
                 signal.signal(number, signal.SIG_IGN)
             executor.shutdown()
             node.destroy_node()
+
+
+def _wake_on_signal(executor: SingleThreadedExecutor) -> None:
+    """End the executor's wait on a signal: Python runs no handler until that wait returns."""
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+    signal.set_wakeup_fd(writer.detach())
+
+    def wake() -> None:
+        while reader.recv(1):
+            executor.wake()
+
+    threading.Thread(target=wake, daemon=True).start()
 
 
 def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:

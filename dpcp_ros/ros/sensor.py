@@ -2,76 +2,74 @@
 
 import time
 import traceback
+from dataclasses import replace
 
-from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
-from sensor_msgs.msg import PointCloud2
 
 from dpcp_ros.errors import DpcpError
 from dpcp_ros.ground.result import GroundResult
 from dpcp_ros.ground.segmenter import GroundSegmenter
+from dpcp_ros.ground.settings import EMPTY_BOX
 from dpcp_ros.io.scan import NANOSECONDS
-from dpcp_ros.messages.cloud import decode_cloud
+from dpcp_ros.messages.cdr import Header, Reader
+from dpcp_ros.messages.cloud import Cloud
 from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.cloud_input import CloudInput
 from dpcp_ros.ros.health import Health
-from dpcp_ros.ros.messages import stamp_ns_of
 from dpcp_ros.ros.outputs import Outputs
-from dpcp_ros.ros.throttle import Throttle
-
-_PATIENCE = 5.0  # Seconds of silence before it is logged: a driver may start after the node.
+from dpcp_ros.ros.placement import Locator, Lookup, Placement
 
 
 class Sensor:
     """Segments the clouds of one topic. Nothing that it receives can affect another sensor."""
 
-    def __init__(self, node: Node, topic: str, parameters: NodeParameters) -> None:
-        self.segmenter = GroundSegmenter(parameters.config_for(topic))
+    def __init__(self, node: Node, topic: str, parameters: NodeParameters, lookup: Lookup) -> None:
+        self.segmenter = GroundSegmenter()
         self._topic = topic
-        self._parameters = parameters
-        self._logger = node.get_logger()
-        self._throttle = Throttle()
+        self._locator = Locator(lookup)
         self._outputs = Outputs(node, parameters.output_prefix(topic))
-        self.input = CloudInput(node, topic, parameters.node.input_reliability, self._on_cloud)
-        self._health = Health(node.get_name(), self.input)
+        self.input = CloudInput(node, topic, parameters.node, self._on_cloud)
+        self.health = Health(node, self.input)
+        self._parameters = parameters
+        self.configure(parameters)
 
     def configure(self, parameters: NodeParameters) -> None:
         """Use new parameters from the next scan on."""
+        if parameters.node.frames != self._parameters.node.frames:
+            self.health.forget_mount()
         self._parameters = parameters
-        self.segmenter.config = parameters.config_for(self._topic)
+        self._config = parameters.config_for(self._topic)
+        self._bodiless = replace(self._config, body=EMPTY_BOX)
+        self.input.settings = parameters.node
+        self.input.follow()
 
-    def report(self) -> DiagnosticStatus:
-        """Return the diagnostic status, and log the cause of a silence."""
-        if self._health.silence > _PATIENCE:
-            self._warn(f"no cloud arrives: {self.input.why_silent()}")
-        return self._health.report()
-
-    def _on_cloud(self, message: PointCloud2) -> None:
-        started = time.perf_counter()
+    def _on_cloud(self, message: bytes) -> None:
+        started, settings = time.perf_counter(), self._parameters.node
         try:
-            result = self._segment(message)
+            header = Reader(message).header()
+            cloud = self.input.decode(message)
+            placement = self._locator.place(header.frame_id, header.stamp_ns, settings)
+            result = self._segment(header, cloud, placement)
+            self._outputs.publish(header, cloud, result, self._parameters, placement.origin)
         except DpcpError as error:
-            self._refuse(str(error))
+            self.health.refused(str(error))
         except Exception as error:  # Whatever one cloud does, the next one may be fine.
-            self._refuse(repr(error), details=f"\n{traceback.format_exc()}")
+            self.health.refused(repr(error), details=f"\n{traceback.format_exc()}")
         else:
-            self._health.segmented(result, self.segmenter.config.up, time.perf_counter() - started)
-            if result.plane is None:
-                self._warn(f"no plane: {result.status}")
+            seconds = time.perf_counter() - started
+            self.health.segmented(header, result, placement, self._config.up, seconds)
 
-    def _segment(self, message: PointCloud2) -> GroundResult:
-        header = message.header
-        cloud = decode_cloud(message, max_points=self._parameters.node.max_points)
-        stamp = stamp_ns_of(header) / NANOSECONDS
-        result = self.segmenter.segment(cloud.points, stamp=stamp, frame_id=header.frame_id)
-        self._outputs.publish(header, cloud, result, self._parameters)
-        return result
-
-    def _refuse(self, cause: str, details: str = "") -> None:
-        self._health.refused(cause)
-        if self._throttle.allows(cause):
-            self._logger.error(f"{self.input.name}: refused a cloud: {cause}{details}")
-
-    def _warn(self, message: str) -> None:
-        if self._throttle.allows(message):
-            self._logger.warning(f"{self.input.name}: {message}")
+    def _segment(self, header: Header, cloud: Cloud, placement: Placement) -> GroundResult:
+        # Applied in any frame but its own, the body's box could hide a real obstacle.
+        is_lost = self._parameters.node.base_frame and placement.base is None
+        config = self._bodiless if is_lost else self._config
+        if self.segmenter.config is not config:
+            self.segmenter.config = config
+        return self.segmenter.segment(
+            cloud.points,
+            stamp=header.stamp_ns / NANOSECONDS,
+            frame_id=header.frame_id,
+            up=placement.up,
+            origin=placement.origin,
+            body_pose=placement.base,
+        )

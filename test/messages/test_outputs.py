@@ -80,7 +80,8 @@ def test_sensor_msgs_py_reads_every_output(name):
 
     def read(payload):
         fields = [PointField(**item._asdict()) for item in payload.fields]
-        parts = vars(payload) | {"fields": fields, "row_step": payload.row_step}
+        names = PointCloud2.get_fields_and_field_types().keys() - {"header"}
+        parts = {name: getattr(payload, name) for name in names} | {"fields": fields}
         values = point_cloud2.read_points(PointCloud2(**parts))
         return np.column_stack([values["x"], values["y"], values["z"]]), values
 

@@ -15,7 +15,7 @@ from dpcp_ros.release import VERSION
 ROOT = Path(__file__).resolve().parents[2]
 ROSDEP_KEYS = {
     name: f"python3-{name}" for name in ("matplotlib", "numpy", "pytest", "scipy", "tqdm", "yaml")
-} | {"catkin_pkg": "python3-catkin-pkg-modules"}
+} | {"catkin_pkg": "python3-catkin-pkg-modules", "tf2_ros": "tf2_ros_py"}
 # Those of the optional extras, which pip installs. The node runs without them.
 PIP_ONLY = {"linefit", "pypatchworkpp", "mcap", "pypcd4", "rosbags", "zstandard"}
 PIP_ONLY |= {"apsw", "hypothesis", "laspy", "lazrs", "lz4", "lzf", "plyfile"}
@@ -35,7 +35,14 @@ def modules_imported_by(path):
 def dependencies_of(*folders):
     paths = (path for folder in folders for path in (ROOT / folder).rglob("*.py"))
     names = {module.partition(".")[0] for path in paths for module in modules_imported_by(path)}
-    names -= {"dpcp_ros", "test", "_typeshed", *sys.stdlib_module_names, *PIP_ONLY}
+    names -= {
+        "dpcp_ros",
+        "test",
+        "_typeshed",
+        *sys.stdlib_module_names,
+        *PIP_ONLY,
+        "livox_ros_driver2",
+    }
     return {ROSDEP_KEYS.get(name, name) for name in names}
 
 

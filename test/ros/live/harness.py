@@ -20,10 +20,11 @@ from shape_msgs.msg import Plane
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
+from dpcp_ros.cli.nodes import node_command
 from dpcp_ros.io.scan import DEFAULT_PERIOD_NS
 from dpcp_ros.messages.cloud import cloud_from_array
 from dpcp_ros.messages.outputs import whole_cloud
-from dpcp_ros.ros.launching.processes import node_command, running
+from dpcp_ros.ros.launching.processes import running
 from dpcp_ros.ros.messages import make_header, stamp_ns_of
 from dpcp_ros.ros.outputs import ModelCoefficients
 from test.layouts import yard
@@ -143,6 +144,14 @@ class Probe(ExitStack):
 
     def reset(self):
         assert self.call(Trigger, "reset").success
+
+    def status_while(self, action, condition, topic="points"):
+        """Return a status that meets a condition, repeating `action` for as long as that takes."""
+        timer = self.node.create_timer(RETRY, action)
+        try:
+            return self.status(condition, topic)
+        finally:
+            self.node.destroy_timer(timer)
 
     def status(self, condition=lambda status: True, topic="points"):
         """Return the next diagnostic status of a topic that meets a condition."""

@@ -5,10 +5,13 @@ import signal
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
+from sensor_msgs.msg import PointCloud2
 from shape_msgs.msg import Plane
 
+from dpcp_ros import GroundSegmenter
+from dpcp_ros.messages.cloud import decode_cloud
 from test.layouts import MALFORMED, yard
-from test.ros.live.harness import YARD, Lidar, cloud_of
+from test.ros.live.harness import RETRY, YARD, Lidar, cloud_of
 
 
 def subscribed_as(reliability):
@@ -76,14 +79,60 @@ def test_several_lidars_do_not_affect_each_other(probe):
     assert front.segment(hanging).plane == pytest.approx((0, 0, -1, 2.2), abs=0.01)
 
 
-def test_the_node_runs_with_no_pcl_msgs_no_c_kernels_and_a_clock_that_stands_still(probe):
-    without = ("pcl_msgs", "dpcp_ros.kernels._native", "rosbags", "matplotlib")
+@pytest.mark.parametrize(
+    ("parameters", "remapping"),
+    [
+        ({}, "points:=dpcp_ground/obstacles"),
+        ({}, "~/labelled:=points"),
+        ({"input_topics": ["a", "~/a/outliers"]}, "unused:=name"),
+    ],
+)
+def test_the_node_refuses_to_be_fed_its_own_output(probe, parameters, remapping):
+    assert probe.exit_status(probe.start("ground_node", parameters, ["-r", remapping])) == 1
+    (line,) = probe.log.splitlines()
+    assert "is one of the node's own outputs" in line
+
+
+def test_livoxs_own_message_is_taken_where_its_package_is_installed(probe):
+    livox = pytest.importorskip("livox_ros_driver2.msg", reason="Livox's messages are not built")
+    probe.start("ground_node", {"warm_start": False})
+    probe.start("ground_node", arguments=["-r", "__node:=bare"], without=("livox_ros_driver2",))
+    probe.wait(lambda: probe.log.count("listening to") == 2)
+    points = yard()[:2000]
+    message = livox.CustomMsg(point_num=len(points))
+    message.header.frame_id, message.header.stamp.sec = "livox_frame", 7
+    message.points = [
+        livox.CustomPoint(offset_time=row, x=x, y=y, z=z, reflectivity=row % 256, line=row % 6)
+        for row, (x, y, z) in enumerate(points.tolist())
+    ]
+    publisher = probe.node.create_publisher(livox.CustomMsg, "points", 10)
+    received = probe.listen("dpcp_ground/outliers", PointCloud2)
+
+    probe.wait(lambda: publisher.publish(message) or probe.holds_within(RETRY, lambda: received))
+
+    rows = np.flatnonzero(GroundSegmenter().segment(points).outliers)
+    cloud = decode_cloud(received[0])
+    assert received[0].header == message.header
+    np.testing.assert_array_equal(cloud.points, points[rows])
+    np.testing.assert_array_equal(cloud.column("offset_time"), rows)
+    np.testing.assert_array_equal(cloud.column("line"), rows % 6)
+    probe.status(lambda status: "source the workspace of Livox's driver" in status.message)
+    probe.node.destroy_publisher(publisher)
+    assert Lidar(probe).connect().segment().plane
+
+
+def test_the_node_runs_with_no_pcl_msgs_no_c_kernels_no_tf2_and_a_clock_that_stands_still(probe):
+    without = ("pcl_msgs", "dpcp_ros.kernels._native", "rosbags", "matplotlib", "tf2_ros")
     probe.start("ground_node", {"use_sim_time": True}, without=without)
     outputs = Lidar(probe, outputs=["inliers", "markers"]).connect().segment()
     assert outputs.plane == pytest.approx((0, 0, 1, 1.7), abs=0.01)
     assert probe.status().values["back end"] == "numpy"
     assert probe.log.count("pcl_msgs is not installed") == 1
     assert "slower" in probe.log
+    answer = probe.set(base_frame="base_link")
+    assert not answer.successful
+    assert "tf2_ros" in answer.reason
+    assert probe.get("base_frame") == {"base_frame": ""}
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])

@@ -1,30 +1,27 @@
 """What the node says about itself."""
 
+import re
+import time
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pytest
-from diagnostic_msgs.msg import DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rclpy.time import Time
+from rclpy.utilities import get_rmw_implementation_identifier
+from rosgraph_msgs.msg import Clock
 
 from dpcp_ros import GroundSegmenter, kernels
+from dpcp_ros.io.scan import DEFAULT_PERIOD_NS
 from dpcp_ros.io.simulation import rotation
 from test.layouts import MALFORMED, yard
-from test.ros.live.harness import YARD, cloud_of, stamp_of
-
-
-def status_while(probe, action, condition):
-    """Return a status that meets a condition, repeating `action` for as long as that takes."""
-    timer = probe.node.create_timer(0.2, action)
-    try:
-        return probe.status(condition)
-    finally:
-        probe.node.destroy_timer(timer)
+from test.ros.live.harness import YARD, Lidar, cloud_of, stamp_of
 
 
 def test_a_healthy_node_reports_its_figures(lidar):
     points = yard() @ rotation(pitch_deg=10).T
-    status = status_while(
-        lidar.probe,
+    status = lidar.probe.status_while(
         lambda: lidar.send(cloud_of(points)),
         lambda status: (
             status.message == "ok" and abs(float(status.values["tilt (deg)"]) - 10) < 0.2
@@ -41,8 +38,7 @@ def test_a_healthy_node_reports_its_figures(lidar):
 
 
 def test_no_plane_is_a_warning(lidar):
-    status = status_while(
-        lidar.probe,
+    status = lidar.probe.status_while(
         lambda: lidar.send(cloud_of(yard()[:2])),
         lambda status: status.message == "no plane: too few points in range",
     )
@@ -55,8 +51,7 @@ def test_malformed_clouds_are_all_counted_but_logged_once(lidar):
         lidar.segment()
     lidar.probe.status(lambda status: status.values["refused scans"] == "5")
     assert lidar.probe.log.count("no field z") == 1
-    status = status_while(
-        lidar.probe,
+    status = lidar.probe.status_while(
         lambda: lidar.send(MALFORMED["no_z"][0]),
         lambda status: status.level == DiagnosticStatus.ERROR,
     )
@@ -75,6 +70,64 @@ def test_a_slow_node_drops_old_scans_and_counts_them(lidar):
 
     dropped = probe.wait(dropped_from_a_burst)
     probe.status(lambda status: int(status.values["dropped scans"]) == before + dropped)
+
+
+def test_a_burst_is_blamed_on_the_node_only_if_it_is_busy(lidar):
+    def burst():
+        for _ in range(10):
+            lidar.send(YARD)
+
+    status = lidar.probe.status_while(burst, lambda status: "in bursts" in status.message)
+    assert "too slow" not in status.message
+    lidar.probe.set_atomically(step_rule="diminishing_sqrt", max_iterations=10_000, tolerance=0.0)
+    lidar.probe.status_while(
+        burst,
+        lambda status: status.message.startswith("too slow for the input"),
+    )
+    lidar.segment()
+
+
+def test_scans_that_never_arrive_are_counted_and_the_cure_is_named(probe):
+    probe.start("ground_node")
+    lidar = Lidar(probe, outputs=["markers"]).connect()
+    lidar.stamp += 3600 * 10**9  # A pause is not a loss.
+    for skipped in [0] * 10 + [1, 0, 3, 1, 0]:
+        lidar.stamp += skipped * DEFAULT_PERIOD_NS
+        lidar.segment()
+    status = probe.status(lambda status: status.values["missing scans"] == "5")
+    assert status.values["dropped scans"] == "0"
+
+    def lose_one():
+        lidar.stamp += DEFAULT_PERIOD_NS
+        lidar.send(YARD)
+
+    status = probe.status_while(lose_one, lambda status: "scans are missing" in status.message)
+    assert status.level == DiagnosticStatus.WARN
+    cure = (
+        "socket buffers, which" if "cyclone" in get_rmw_implementation_identifier() else "profile"
+    )
+    assert cure in status.message
+    probe.wait_for_log(cure)
+    probe.status_while(lambda: lidar.send(YARD), lambda status: status.message == "ok")
+
+
+def test_the_diagnostics_have_the_simulated_time_and_its_ticks_wake_nobody(probe):
+    node = probe.start("ground_node", {"use_sim_time": True}, ["-r", "/clock:=clock"])
+    publisher = probe.node.create_publisher(Clock, "clock", 1)
+    reports = probe.listen("/diagnostics", DiagnosticArray)
+    probe.wait(publisher.get_subscription_count)
+
+    def sleeps_of_the_executor():
+        text = Path(f"/proc/{node.pid}/task/{node.pid}/status").read_text()
+        return int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", text, re.MULTILINE)[1])
+
+    probe.status()
+    before = sleeps_of_the_executor()
+    for second in range(1, 501):
+        publisher.publish(Clock(clock=Time(seconds=second).to_msg()))
+        time.sleep(0.002)
+    assert sleeps_of_the_executor() - before < 100
+    probe.wait(lambda: any(report.header.stamp.sec == 500 for report in reports))
 
 
 def test_a_scan_starts_warm_unless_there_is_a_reason_not_to(lidar):

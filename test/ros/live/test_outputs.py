@@ -12,6 +12,7 @@ from visualization_msgs.msg import Marker
 from dpcp_ros import GroundConfig, GroundSegmenter, Kind
 from dpcp_ros.io.simulation import Block, Label, rotation
 from dpcp_ros.io.sources import open_source
+from dpcp_ros.messages.cdr import Header
 from dpcp_ros.messages.cloud import decode_cloud
 from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.messages import cloud_message, make_header
@@ -222,6 +223,8 @@ def test_a_malformed_cloud_is_named_in_the_log_and_the_next_is_handled(lidar, na
 def test_the_node_outlives_a_message_that_was_serialised_wrongly(lidar, damage):
     lidar.send_bytes(damage(serialize_message(cloud_message(make_header(1, "frame"), YARD))))
     assert lidar.segment().plane
+    lidar.probe.wait_for_log("refused a cloud: the message ")
+    assert "Traceback" not in lidar.probe.log
 
 
 def test_a_late_subscriber_gets_no_stale_cloud(lidar):
@@ -243,7 +246,7 @@ def test_no_cloud_is_built_until_something_subscribes(probe):
 
     def touches_the_cloud():
         try:
-            outputs.publish(make_header(0, ""), not_a_cloud, result, NodeParameters.from_values({}))
+            outputs.publish(Header(0, 0, ""), not_a_cloud, result, NodeParameters.from_values({}))
         except (AttributeError, TypeError):
             return True
         return False

@@ -7,11 +7,12 @@ import pytest
 from rcl_interfaces.srv import DescribeParameters
 from rclpy.qos import ReliabilityPolicy
 
-from dpcp_ros import GroundConfig, GroundSegmenter
+from dpcp_ros import ConfigError, GroundConfig, GroundSegmenter
 from dpcp_ros.io.simulation import Block, Label, rotation
 from dpcp_ros.io.simulation import Lidar as Beams
 from dpcp_ros.parameters.node import NodeParameters, live_settings
 from dpcp_ros.ros.launching.environment import config_file
+from dpcp_ros.ros.parameters import check_qos_overrides
 from test import scenes
 from test.ros.live.harness import YARD, Lidar, cloud_of, stamp_of
 
@@ -45,12 +46,28 @@ def test_a_change_applies_from_the_next_scan(lidar, name, value):
     assert lidar.probe.get(name) == {name: value}
 
 
-def test_whole_numbers_serve_for_real_ones(lidar):
+def test_an_integer_is_accepted_for_a_double(lidar):
     assert lidar.probe.set_atomically(
         distance_threshold=1, up=[0, 0, 1], surface="plane"
     ).successful
     expected = GroundSegmenter(GroundConfig(distance_threshold=1.0, surface="plane")).segment(HILL)
     assert lidar.segment(cloud_of(HILL)).inliers.width == expected.inliers.sum()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("tolerance", "1e-4", 1e-4),
+        ("max_iterations", "1e2", 100),
+        ("up", "[0.1, 0, 1]", [0.1, 0.0, 1.0]),
+        ("points.up", "[0, -1e-1, 1]", [0.0, -0.1, 1.0]),
+        ("body", "[-1, 2.5, -1, 1, -2, 0]", [-1.0, 2.5, -1.0, 1.0, -2.0, 0.0]),
+        ("body", "[]", []),
+    ],
+)
+def test_numbers_and_lists_that_arrive_as_text_are_stored_in_their_type(lidar, name, text, value):
+    assert lidar.probe.set(**{name: text}).successful
+    assert repr(lidar.probe.get(name)[name]) == repr(value)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +78,11 @@ def test_whole_numbers_serve_for_real_ones(lidar):
         ("distance_threshold", math.nan, "0.001"),
         ("distance_threshold", "thick", "0.001"),
         ("distance_threshold", None, "0.001"),
+        ("distance_threshold", "1e3", "0.001"),
         ("max_iterations", 0, "10000"),
+        ("max_iterations", "1e30", "10000"),
+        ("up", "[0, 1, up]", "three finite numbers"),
+        ("base_frame", 7, "a TF frame"),
         ("max_iterations", 2.5, "10000"),
         ("step_rule", "fastest", "backtracking"),
         ("warm_start", 1, "true or false"),
@@ -105,6 +126,20 @@ def test_no_scan_is_lost_to_changes_in_mid_stream(lidar):
         lidar.probe.wait(lambda stamp=stamp: lidar.of(stamp))
 
 
+def test_a_longer_queue_loses_nothing_of_a_burst(lidar):
+    lidar.probe.set(queue_size=40)
+    lidar.connect()
+    before = lidar.probe.status().values
+    for _ in range(15):
+        lidar.send(YARD)
+    lidar.segment()
+    count = str(int(before["segmented scans"]) + 16)
+    after = lidar.probe.status(lambda status: status.values["segmented scans"] == count).values
+    assert after["dropped scans"] == before["dropped scans"]
+    lidar.probe.set(queue_size=2)
+    lidar.connect()
+
+
 def test_max_points_refuses_a_larger_cloud(lidar):
     lidar.probe.set(max_points=YARD.width)
     stamp = lidar.send(cloud_of(HILL))
@@ -126,11 +161,13 @@ def test_a_users_file_is_read_and_a_misspelt_name_gets_a_warning(probe, tmp_path
     path.write_text(
         "/**:\n  ros__parameters:\n    max_range: 30\n    distance_treshold: 0.3\n"
         f"    qos_overrides.{outliers}.publisher.reliability: best_effort\n"
+        f"    qos_overrides.{outliers}.publisher.reliabilty: reliable\n    tolerance: '1e-4'\n"
     )
     probe.start("ground_node", arguments=["--params-file", str(path)])
-    assert probe.get("max_range") == {"max_range": 30.0}
+    assert probe.get("max_range", "tolerance") == {"max_range": 30.0, "tolerance": 1e-4}
+    assert "publisher.reliabilty is ignored" in probe.log
     assert "distance_treshold is ignored; did you mean distance_threshold?" in probe.log
-    assert probe.log.count("unknown parameter") == 1
+    assert probe.log.count("unknown parameter") == 2
     (publisher,) = probe.wait(lambda: probe.node.get_publishers_info_by_topic(outliers))
     assert publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT
 
@@ -140,6 +177,30 @@ def test_a_bad_value_at_start_up_stops_the_node_with_one_line(probe):
     allowed = live_settings()["step_size"].allowed
     assert probe.log.endswith(f"ground_node: step_size must be {allowed}; got 7.0\n")
     assert "Traceback" not in probe.log
+
+
+def test_a_misspelt_qos_value_stops_the_node_with_one_line(probe):
+    name = f"qos_overrides.{probe.namespace}/dpcp_ground/outliers.publisher.reliability"
+    assert probe.exit_status(probe.start("ground_node", {name: "best_efort"})) == 1
+    (line,) = probe.log.splitlines()
+    assert line.startswith(f"ground_node: {name} must be one of ")
+    assert "best_effort" in line
+
+
+@pytest.mark.parametrize(
+    ("policy", "good", "bad"),
+    [
+        ("reliability", "RELIABLE", ["unknown", 1, ""]),
+        ("history", "keep_all", ["keep-last", True]),
+        ("depth", 0, [-1, 2.5, "ten", True, 2**31]),
+    ],
+)
+def test_every_qos_policy_is_checked(policy, good, bad):
+    name = f"qos_overrides./dpcp_ground/inliers.publisher.{policy}"
+    check_qos_overrides({name: good, policy: "not an override"})
+    for value in bad:
+        with pytest.raises(ConfigError, match=policy):
+            check_qos_overrides({name: value})
 
 
 def test_the_indoor_preset_finds_the_floor_of_a_room(probe):

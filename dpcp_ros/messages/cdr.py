@@ -1,0 +1,118 @@
+"""Clouds as ROS 2 serializes them (plain CDR).
+
+rclpy's conversion to and from Python objects copies a cloud twice each way. Here the points are
+read where they arrived, and written where they leave.
+"""
+
+import io
+import struct
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dpcp_ros.messages.cloud import Cloud, CloudError, Field, decode_cloud
+from dpcp_ros.messages.outputs import CloudPayload
+
+_BIG_ENDIAN, _LITTLE_ENDIAN = b"\0\0\0\0", b"\0\1\0\0"  # How a message starts.
+_START = len(_LITTLE_ENDIAN)
+_ORDERS = {_BIG_ENDIAN[:2]: ">", _LITTLE_ENDIAN[:2]: "<"}  # The other two bytes are options.
+
+
+class Header(NamedTuple):
+    """std_msgs/Header."""
+
+    sec: int
+    nanosec: int
+    frame_id: str
+
+    @property
+    def stamp_ns(self) -> int:
+        """The stamp in nanoseconds."""
+        return self.sec * 1_000_000_000 + self.nanosec
+
+
+class Reader:
+    """Reads the members of a serialized message in their order, or raises CloudError."""
+
+    def __init__(self, message: bytes) -> None:
+        if message[:2] not in _ORDERS:
+            raise CloudError(f"the message is not plain CDR: it starts with {message[:2].hex()!r}")
+        self.order = _ORDERS[message[:2]]
+        self._body = memoryview(message)[_START:]
+        self._at = 0
+
+    def take(self, size: int, alignment: int = 1) -> memoryview:
+        """Return the next `size` bytes, with no copy."""
+        start = self._at + -self._at % alignment
+        self._at = start + size
+        if self._at > len(self._body):
+            raise CloudError(f"the message is cut short, after {len(self._body) + _START} bytes")
+        return self._body[start : self._at]
+
+    def number(self, code: str = "I") -> Any:
+        """Return the next number, whose type is a code of the struct module."""
+        size = struct.calcsize(code)
+        return struct.unpack(self.order + code, self.take(size, size))[0]
+
+    def text(self) -> str:
+        """Return the next string."""
+        try:
+            return str(self.take(self.number()), "utf-8").partition("\0")[0]
+        except UnicodeDecodeError as error:
+            raise CloudError("the message has a name that is not UTF-8") from error
+
+    def header(self) -> Header:
+        """Return the next std_msgs/Header."""
+        return Header(self.number("i"), self.number(), self.text())
+
+
+def read_cloud(message: bytes, *, max_points: int) -> Cloud:
+    """Return the points of a serialized PointCloud2, in place."""
+    reader = Reader(message)
+    reader.header()
+    members = SimpleNamespace(
+        height=reader.number(),
+        width=reader.number(),
+        fields=[
+            Field(reader.text(), reader.number(), reader.number("B"), reader.number())
+            for _ in range(reader.number())
+        ],
+        is_bigendian=reader.number("?"),
+        point_step=reader.number(),
+        row_step=reader.number(),
+        data=reader.take(reader.number()),
+    )
+    return decode_cloud(members, max_points=max_points)
+
+
+def write_cloud(header: Header, payload: CloudPayload) -> bytes:
+    """Return a serialized PointCloud2."""
+    head = bytearray(_LITTLE_ENDIAN)
+    _append(head, "iI", header.sec, header.nanosec)
+    _append_text(head, header.frame_id)
+    _append(head, "III", payload.height, payload.width, len(payload.fields))
+    for field in payload.fields:
+        _append_text(head, field.name)
+        _append(head, "IB3xI", field.offset, field.datatype, field.count)
+    _append(
+        head, "?3xIII", payload.is_bigendian, payload.point_step, payload.row_step, payload.size
+    )
+    # rclpy takes only `bytes`. BytesIO lets one be filled in place, and hands it over uncopied.
+    message = io.BytesIO(bytes(len(head) + payload.size + 1))
+    with message.getbuffer() as view:
+        view[: len(head)], view[-1] = head, payload.is_dense
+        if payload.size:
+            payload.write(np.frombuffer(view[len(head) : -1], np.uint8))
+    return message.getvalue()
+
+
+def _append(message: bytearray, codes: str, *numbers: int) -> None:
+    """Add numbers that start at a multiple of four bytes."""
+    message += bytes(-len(message) % 4) + struct.pack(f"<{codes}", *numbers)
+
+
+def _append_text(message: bytearray, text: str) -> None:
+    encoded = text.encode() + b"\0"
+    _append(message, "I", len(encoded))
+    message += encoded

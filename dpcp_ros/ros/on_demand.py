@@ -1,0 +1,30 @@
+"""Subscriptions that wake nobody: their messages wait in DDS's queue until they are asked for.
+
+Each turn of rclpy's executor takes about half a millisecond, which is half a core for `/clock` at
+1 kHz. The node needs the clock once a second, and TF once a scan.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+
+
+class _Unwatched(ReentrantCallbackGroup):
+    def can_execute(self, entity: Any) -> Any:
+        return False
+
+
+def unwatch(subscription: Any) -> None:
+    """Keep the executor from waiting for a subscription's messages."""
+    subscription.callback_group = _Unwatched()
+
+
+def waiting_messages(subscription: Any) -> Iterator[Any]:
+    """Take the messages in a subscription's queue, oldest first. This never waits."""
+    for _ in range(subscription.qos_profile.depth):
+        with subscription.handle:  # As the executor does; rclpy has no public `take`.
+            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        if taken is None:
+            return
+        yield taken[0]
