@@ -17,7 +17,9 @@ class _Unwatched(ReentrantCallbackGroup):
 
 def unwatch(subscription: Any) -> None:
     """Keep the executor from waiting for a subscription's messages."""
-    subscription.callback_group = _Unwatched()
+    # Fast DDS wakes whoever waits for a subscription's events as long as a message is unread.
+    for entity in (subscription, *subscription.event_handlers):
+        entity.callback_group = _Unwatched()
 
 
 def waiting_messages(subscription: Any) -> Iterator[Any]:

@@ -1,6 +1,5 @@
 """What the node says about itself."""
 
-import re
 import time
 from itertools import count
 from pathlib import Path
@@ -117,16 +116,16 @@ def test_the_diagnostics_have_the_simulated_time_and_its_ticks_wake_nobody(probe
     reports = probe.listen("/diagnostics", DiagnosticArray)
     probe.wait(publisher.get_subscription_count)
 
-    def sleeps_of_the_executor():
-        text = Path(f"/proc/{node.pid}/task/{node.pid}/status").read_text()
-        return int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", text, re.MULTILINE)[1])
+    def executors_cpu_ns():
+        return int(Path(f"/proc/{node.pid}/task/{node.pid}/schedstat").read_text().split()[0])
 
     probe.status()
-    before = sleeps_of_the_executor()
+    theirs, ours = executors_cpu_ns(), time.thread_time_ns()
     for second in range(1, 501):
         publisher.publish(Clock(clock=Time(seconds=second).to_msg()))
         time.sleep(0.002)
-    assert sleeps_of_the_executor() - before < 100
+    # Handling each tick costs several times as much as sending it.
+    assert executors_cpu_ns() - theirs < (time.thread_time_ns() - ours) / 2
     probe.wait(lambda: any(report.header.stamp.sec == 500 for report in reports))
 
 
