@@ -16,7 +16,9 @@ from dpcp_ros.parameters.node import NodeParameters, NodeSettings, topic_key
 
 def add_source_options(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
     """Add SOURCE, which is None for the simulated drive where it is `optional`, and its options."""
-    kinds = "a KITTI folder, a folder of scans, a .bin, .pcd or .cdr file, or a bag"
+    kinds = (
+        "a KITTI folder, a folder of scans, a cloud file such as .pcd, .ply, .las or .csv, or a bag"
+    )
     parser.add_argument(
         "source",
         type=Path,

@@ -26,7 +26,9 @@ def field_of(name: str, offset: int, dtype: np.dtype[Any], count: int = 1) -> Fi
         kind, size, count = "u", 4, 2 * count
     if (kind, size) not in _DATATYPES:
         raise CloudError(f"the field {name!r} has the type {dtype}, which a cloud cannot hold")
-    return Field(name, offset, _DATATYPES[kind, size], count)
+    return Field(
+        name.lower() if name.lower() in AXES else name, offset, _DATATYPES[kind, size], count
+    )
 
 
 def cloud_from_records(
@@ -47,12 +49,11 @@ def cloud_from_records(
 
 
 def cloud_from_columns(columns: Iterable[Column], height: int = 1) -> Cloud:
-    """Pack columns of one length into a cloud. The names x, y and z may be in any case."""
+    """Pack columns of one length into a cloud."""
     fields, parts, offset = [], [], 0
     for name, values in columns:
-        name = name.lower() if name.lower() in AXES else name
         dtype = values.dtype.newbyteorder("<")
-        if dtype.str == "<f2" or (name in AXES and dtype.str in ("<i8", "<u8")):
+        if dtype.str == "<f2" or (name.lower() in AXES and dtype.str in ("<i8", "<u8")):
             dtype = np.dtype("<f4" if dtype.kind == "f" else "<f8")
         count = int(np.prod(values.shape[1:]))
         fields.append(field_of(name, offset, dtype, count))

@@ -12,7 +12,7 @@ from dpcp_ros.messages.cloud import MAX_POINTS
 
 __all__ = ["Source", "SourceError", "files_of", "find_sequences", "open_source", "topic_of"]
 
-_KINDS = "KITTI or nuScenes .bin, .pcd, .cdr, rosbag2 and ROS 1 .bag"
+_KINDS = ".bin, .pcd, .ply, .las, .laz, .npy, .xyz, .txt, .csv, .cdr, rosbag2 and ROS 1 .bag"
 _MOST_LISTED = 12
 
 
@@ -47,7 +47,7 @@ def topic_of(source: Source) -> str | None:
 
 
 def files_of(source: Source) -> Sequence[Path]:
-    """Return the files that hold a source's scans. The simulated drive has none."""
+    """Return every file that a source reads. The simulated drive has none."""
     return getattr(source, "files", ())
 
 

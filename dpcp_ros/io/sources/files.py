@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from dpcp_ros.io.extras import needs_extra
 from dpcp_ros.io.scan import Scan, SourceError
 from dpcp_ros.io.sources.failures import reading
-from dpcp_ros.io.sources.floats import read_floats
 from dpcp_ros.io.sources.folders import (
+    TEXT_SUFFIXES,
     child,
     entries,
     frame_number,
@@ -18,8 +19,13 @@ from dpcp_ros.io.sources.folders import (
     scan_suffix,
     sequence_of,
 )
-from dpcp_ros.io.sources.stamps import read_stamps
-from dpcp_ros.messages.cloud import MAX_POINTS
+from dpcp_ros.io.sources.formats.delimited import read_delimited
+from dpcp_ros.io.sources.formats.floats import read_floats
+from dpcp_ros.io.sources.formats.npy import read_npy
+from dpcp_ros.io.sources.formats.pcd import read_pcd
+from dpcp_ros.io.sources.formats.ply import read_ply
+from dpcp_ros.io.sources.stamps import read_stamps, stamp_file
+from dpcp_ros.messages.cloud import MAX_POINTS, Cloud
 
 FRAME_ID = "velodyne"
 """For files that name no frame."""
@@ -33,18 +39,20 @@ class FileSource:
     def __init__(
         self, files: Sequence[Path], *, labels: bool = False, max_points: int = MAX_POINTS
     ) -> None:
-        self.files = files
+        self._scan_files = files
         self._max_points = max_points
         stems = [scan_stem(path) for path in files]
         self._names = stems if len(set(stems)) == len(stems) else [path.name for path in files]
         self._stamps = read_stamps(files)
         self._label_files = _label_files(files) if labels else {}
+        stamps = filter(None, [stamp_file(files[0].parent)])
+        self.files = [*files, *stamps, *self._label_files.values()]
 
     def __len__(self) -> int:
-        return len(self.files)
+        return len(self._scan_files)
 
     def __iter__(self) -> Iterator[Scan]:
-        for path, name, stamp_ns in zip(self.files, self._names, self._stamps, strict=True):
+        for path, name, stamp_ns in zip(self._scan_files, self._names, self._stamps, strict=True):
             with reading(path, f"{scan_suffix(path)} file"):
                 scan = _read_scan(path, name, stamp_ns, self._max_points)
                 if label_file := self._label_files.get(path):
@@ -58,10 +66,25 @@ def _read_scan(path: Path, name: str, stamp_ns: int | None, max_points: int) -> 
 
         return scan_from_message(path.read_bytes(), name, max_points)
     if scan_suffix(path) == ".pcd":
-        from dpcp_ros.io.sources.pcd import read_pcd
+        cloud, origin = read_pcd(path, max_points)
+        return Scan(cloud, name, stamp_ns, FRAME_ID, origin=origin)
+    return Scan(_READERS[scan_suffix(path)](path, max_points), name, stamp_ns, FRAME_ID)
 
-        return Scan(read_pcd(path, max_points), name, stamp_ns, FRAME_ID)
-    return Scan(read_floats(path, max_points), name, stamp_ns, FRAME_ID)
+
+def _read_las(path: Path, max_points: int) -> Cloud:
+    with needs_extra("las", path):
+        from dpcp_ros.io.sources.formats.las import read_las
+
+        return read_las(path, max_points)
+
+
+_READERS = {
+    **dict.fromkeys((".bin", ".pcd.bin"), read_floats),
+    **dict.fromkeys((".las", ".laz"), _read_las),
+    **dict.fromkeys(TEXT_SUFFIXES, read_delimited),
+    ".npy": read_npy,
+    ".ply": read_ply,
+}
 
 
 def _label_files(files: Sequence[Path]) -> dict[Path, Path]:

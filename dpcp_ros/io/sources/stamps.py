@@ -9,13 +9,14 @@ from pathlib import Path
 
 from dpcp_ros.io.scan import NANOSECONDS, SourceError
 from dpcp_ros.io.sources.folders import child, frame_number, scan_stem, sequence_of
-from dpcp_ros.text import decode_text
+from dpcp_ros.text import decode_text, read_small_file
 
 _LOG = logging.getLogger(__name__)
 
 _SECONDS = re.compile(r"\+?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d)[T\s]+(\d\d:\d\d:\d\d)(\.\d+)?\s*(Z|[+-]\d\d:?\d\d)?")
 _NUSCENES_NAME = re.compile(r".*__(\d{16})")  # Ends with microseconds since 1970.
+_MEGABYTES = 32  # A million dates, which is over a day at 10 Hz.
 _END_OF_TIME = 2**31 * NANOSECONDS  # A ROS stamp's seconds are a signed 32-bit number.
 
 
@@ -26,11 +27,12 @@ def read_stamps(files: Sequence[Path]) -> Sequence[int | None]:
     if len(in_names) == len(files) and max(in_names) < _END_OF_TIME:
         return in_names
     unknown = [None] * len(files)
-    path = _stamp_file(files[0].parent)
+    path = stamp_file(files[0].parent)
     if path is None:
         return unknown
     # A blank line stays, as None: KITTI leaves one for each scan that its recorder lost.
-    lines = [line.strip() for line in decode_text(path.read_bytes()).split("\n")]
+    text = decode_text(read_small_file(path, _MEGABYTES)).rstrip("\x1a")
+    lines = [line.strip() for line in text.split("\n")]
     by_line = [
         _parse(line, f"{path}, line {number}") if line else None
         for number, line in enumerate(lines, start=1)
@@ -48,7 +50,8 @@ def read_stamps(files: Sequence[Path]) -> Sequence[int | None]:
     return unknown
 
 
-def _stamp_file(folder: Path) -> Path | None:
+def stamp_file(folder: Path) -> Path | None:
+    """Return the file that holds the times of the scans in `folder`, if there is one."""
     sequence = sequence_of(folder)
     places = (folder, child(sequence, "velodyne_points") or sequence, sequence)
     found = (child(place, name) for place in places for name in ("timestamps.txt", "times.txt"))
