@@ -20,7 +20,10 @@ MEGABYTE = 1_000_000
 def encoding_of(start: bytes) -> str:
     """Return the encoding that a text's first four bytes show: UTF-8 if they show none."""
     zeros = tuple(byte == 0 for byte in start[:4])
-    unmarked = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}
+    unmarked: dict[tuple[bool, ...], str] = {
+        (False, True) * 2: "utf-16-le",
+        (True, False) * 2: "utf-16-be",
+    }
     marked = (name for mark, name in _MARKS if start.startswith(mark))
     return next(marked, unmarked.get(zeros, "utf-8-sig"))
 

@@ -17,6 +17,7 @@ LAYERS = [
     "kernels",
     "solver",
     "ground",
+    "calibration",
     "messages",
     "parameters",
     "io",

@@ -37,13 +37,15 @@ def run(arguments: argparse.Namespace) -> int:
     source = source_from(arguments, parameters_from(arguments))
     with needs_extra("bags", arguments.out):
         from dpcp_ros.io.writers.bag import BAG_ENDINGS, write_bag
+    written = 0
     with StagedOutputs(force=arguments.force, inputs=files_of(source)) as outputs:
         with write_bag(outputs.folder(arguments.out, BAG_ENDINGS)) as bag:
             for scan in progress(source, "convert"):
-                header = bag.begin(replace(scan, frame_id=arguments.frame_id or scan.frame_id))
-                bag.write(arguments.out_topic, bag.cloud(header, whole_cloud(scan.centred().cloud)))
+                bag.begin(replace(scan, frame_id=arguments.frame_id or scan.frame_id))
+                bag.write_cloud(arguments.out_topic, whole_cloud(scan.centred().cloud))
+                written += 1
         outputs.commit()
-    scans = "1 scan" if len(source) == 1 else f"{len(source)} scans"
+    scans = "1 scan" if written == 1 else f"{written} scans"
     print(f"Wrote {scans} on {arguments.out_topic} to {arguments.out}")
     return 0
 

@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 from dpcp_ros.errors import DpcpError
@@ -17,6 +17,7 @@ from dpcp_ros.release import VERSION
 VERBS = {
     "segment": "find the ground in a recording",
     "convert": "write a recording as a rosbag2",
+    "calibrate": "measure the sensor's height, roll and pitch",
     "evaluate": "score the labels against SemanticKITTI's",
     "bench": "measure time and memory",
     "paper": "reproduce an experiment of the DPCP paper",
@@ -24,6 +25,7 @@ VERBS = {
 }
 
 INTERRUPTED = 130  # The shell's status for SIGINT.
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")  # No system has them all.
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,28 +35,58 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with _interruptible():
             arguments = _parser(words[0] if words else None).parse_args(words)
-            return int(arguments.run(arguments))
+            status = int(arguments.run(arguments))
+            _flush_output()
+            return status
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 1
-    except (DpcpError, OSError) as error:
-        print(f"dpcp: {error}", file=sys.stderr)
+    except DpcpError as error:
+        _report(error)
+        return 1
+    except OSError as error:
+        _report(f"{error.filename}: {error.strerror}" if error.filename else error)
+        return 1
+    except MemoryError:
+        _report("out of memory; a lower --max-points refuses large clouds")
         return 1
     except KeyboardInterrupt:
-        print("dpcp: interrupted", file=sys.stderr)
+        _report("interrupted")
         return INTERRUPTED
+
+
+def _report(cause: object) -> None:
+    with suppress(OSError):  # After SIGHUP, there is no terminal.
+        print(f"dpcp: {cause}", file=sys.stderr)
+
+
+def _flush_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        _drop_output()
+        error.filename = "standard output"
+        raise
+
+
+def _drop_output() -> None:
+    """Keep Python from failing again when it flushes the standard output at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """Make SIGTERM clean up as Ctrl-C does, and let both end as a KeyboardInterrupt."""
-    received = []
+    """Make every signal to stop clean up as Ctrl-C does, and end as a KeyboardInterrupt."""
+    received: list[int] = []
 
     def interrupt(number: int, _: object) -> None:
         received.append(number)
-        raise KeyboardInterrupt
+        # A terminal that closes sends SIGHUP twice. The second must not stop the cleaning.
+        if len(received) == 1 or number == signal.SIGINT:
+            raise KeyboardInterrupt
 
-    heeded = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+    known = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
+    heeded = [number for number in known if signal.getsignal(number) != signal.SIG_IGN]
     handlers = {number: signal.signal(number, interrupt) for number in heeded}
     try:
         yield

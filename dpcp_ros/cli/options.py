@@ -26,7 +26,7 @@ def add_source_options(parser: argparse.ArgumentParser, *, optional: bool = Fals
         nargs="?" if optional else None,
         help=f"{kinds} (default: a simulated drive)" if optional else kinds,
     )
-    parser.add_argument("--topic", help="the topic to read, in a bag with several that have clouds")
+    parser.add_argument("--topic", help="The topic to read, if a bag has several with clouds.")
     _add_setting(parser, "max_points", settings_of(NodeSettings)["max_points"])
     _add_setting(parser, "scale", SCALE)
     parser.set_defaults(scale=SCALE.default)
@@ -83,7 +83,7 @@ def parameters_from(arguments: argparse.Namespace) -> NodeParameters:
 def positive(text: str) -> int:
     """Parse an option that is a count."""
     if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"must be a whole number from 1; got {text!r}")
+        raise argparse.ArgumentTypeError(f"must be an integer from 1; got {text!r}")
     return int(text)
 
 

@@ -1,5 +1,6 @@
-"""A picture of a segmented scan: a view from behind and above, ground green, the rest by height."""
+"""A picture of a segmented scan: a view from behind and above, with a colour for each kind."""
 
+import io
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -7,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dpcp_ros.ground.result import GroundResult
+from dpcp_ros.ground.result import GroundResult, Kind
 from dpcp_ros.io.extras import needs_extra
-from dpcp_ros.io.writers.staging import OutputError
+from dpcp_ros.io.writers.staging import OutputError, write_file
 
 Floats = NDArray[np.float64]
 
@@ -19,8 +20,16 @@ SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".pdf", ".svg")
 _DOTS_PER_INCH = 100
 _OVERSAMPLING = 2  # Drawn this much larger and averaged down, for smooth dots.
 _BACKGROUND = np.array([0.045, 0.055, 0.085])
-_GROUND = np.array([0.24, 0.86, 0.47])
-_BY_HEIGHT = ("#4f7dff", "#a55cff", "#ff4f9a", "#ff9a3c", "#ffe9a8")  # Low to high, never green.
+# The colours of the RViz view. Obstacles go from theirs to _HIGH_OBSTACLE with height.
+_KEY = {
+    Kind.GROUND: ("ground", "#3cc873"),
+    Kind.OBSTACLE: ("obstacle", "#ff3c32"),
+    Kind.EDGE: ("edge of a drop", "#ff50dc"),
+    Kind.OVERHEAD: ("overhead", "#6e8cc8"),
+    Kind.UNDERGROUND: ("under the ground", "#9664e6"),
+    Kind.BODY: ("the vehicle", "#e1e1e1"),
+}
+_HIGH_OBSTACLE = "#ffd76e"
 
 # The camera, in units of the scene's radius, so that a room and a street both fill the picture.
 _RADIUS_PERCENTILE = 85
@@ -45,15 +54,21 @@ def check_picture(path: Path) -> None:
 
 
 def draw(
-    points: NDArray[Any], result: GroundResult, path: Path | str, *, up: ArrayLike = (0, 0, 1)
+    points: NDArray[Any],
+    result: GroundResult,
+    path: Path | str,
+    *,
+    up: ArrayLike = (0, 0, 1),
+    origin: ArrayLike | None = None,
 ) -> None:
-    """Draw (N, 3 or more) `points` to an image file. `up` is used only where there is no plane."""
+    """Draw (N, 3 or more) `points` around `origin`. `up` is used only where there is no plane."""
     check_picture(Path(path))
     image = np.tile(_BACKGROUND.astype("f4"), (HEIGHT * _OVERSAMPLING, WIDTH * _OVERSAMPLING, 1))
     if result.valid.any():
-        scene = _levelled(np.asarray(points[result.valid, :3], np.float64), result, up)
+        centre = np.zeros(3) if origin is None else np.asarray(origin, np.float64)
+        scene = _levelled(points[result.valid, :3] - centre, result, up, centre)
         heights = result.heights[result.valid] if result.plane else scene[:, 2] - scene[:, 2].min()
-        _paint(image, scene, _colours(heights, result.inliers[result.valid]))
+        _paint(image, scene, _colours(heights, result.kinds[result.valid]))
     blocks = image.reshape(HEIGHT, _OVERSAMPLING, WIDTH, _OVERSAMPLING, 3)
     _save(np.round(255 * blocks.mean(axis=(1, 3))).astype(np.uint8), result, path)
 
@@ -65,12 +80,8 @@ def _save(pixels: NDArray[np.uint8], result: GroundResult, path: Path | str) -> 
 
     figure = Figure((WIDTH / _DOTS_PER_INCH, HEIGHT / _DOTS_PER_INCH), _DOTS_PER_INCH)
     figure.figimage(pixels, origin="upper")
-    ground = {"ground": _GROUND} if result.plane else {f"no plane: {result.status}": "none"}
-    key: dict[str, Any] = {
-        **ground,
-        "not ground, low": _BY_HEIGHT[0],
-        "not ground, high": _BY_HEIGHT[-2],
-    }
+    key = {} if result.plane else {f"no plane: {result.status}": "none"}
+    key |= dict(entry for kind, entry in _KEY.items() if kind.value in result.kinds)
     figure.legend(
         handles=[Patch(color=colour, label=label) for label, colour in key.items()],
         loc="upper left",
@@ -81,11 +92,13 @@ def _save(pixels: NDArray[np.uint8], result: GroundResult, path: Path | str) -> 
         handlelength=0.7,
         borderaxespad=1,
     )
-    figure.savefig(path, dpi=_DOTS_PER_INCH)
+    stored = io.BytesIO()
+    figure.savefig(stored, dpi=_DOTS_PER_INCH, format=Path(path).suffix[1:].lower())
+    write_file(Path(path), stored.getvalue())
 
 
-def _levelled(points: Floats, result: GroundResult, up: ArrayLike) -> Floats:
-    """Return the points as (ahead, left, above the plane), in units of the scene's radius."""
+def _levelled(points: Floats, result: GroundResult, up: ArrayLike, centre: Floats) -> Floats:
+    """Return points about `centre` as (ahead, left, above the plane), in scene radii."""
     normal = _unit(result.plane[:3] if result.plane else up)
     flat = points - np.outer(points @ normal, normal)
     ahead = (flat / np.maximum(np.linalg.norm(flat, axis=1), 1e-9)[:, None]).mean(axis=0)
@@ -94,20 +107,23 @@ def _levelled(points: Floats, result: GroundResult, up: ArrayLike) -> Floats:
         ahead = np.eye(3)[0 if abs(normal[0]) < 0.9 else 2]
     left = _unit(np.cross(normal, ahead))
     scene: Floats = points @ np.column_stack([np.cross(left, normal), left, normal])
-    scene[:, 2] += result.plane.d if result.plane else 0.0
+    scene[:, 2] += result.plane.d + normal @ centre if result.plane else 0.0
     if is_one_sided:  # The middle of the picture is then not the sensor, but what it sees.
         scene[:, :2] -= np.median(scene[:, :2], axis=0)
     radius = float(np.percentile(np.hypot(scene[:, 0], scene[:, 1]), _RADIUS_PERCENTILE))
     return scene / (radius or 1.0)
 
 
-def _colours(heights: NDArray[Any], is_ground: NDArray[np.bool_]) -> Floats:
-    from matplotlib.colors import LinearSegmentedColormap
+def _colours(heights: NDArray[Any], kinds: NDArray[np.uint8]) -> Floats:
+    from matplotlib.colors import to_rgb
 
-    top = 0.0 if is_ground.all() else np.percentile(heights[~is_ground], 98)
-    shares = np.clip(heights / top, 0, 1) if top > 0 else np.zeros(len(heights))
-    by_height = LinearSegmentedColormap.from_list("height", _BY_HEIGHT)(shares)[:, :3]
-    return np.where(is_ground[:, None], _GROUND, by_height)
+    palette = np.array([to_rgb(_KEY[kind][1]) if kind in _KEY else _BACKGROUND for kind in Kind])
+    colours: Floats = palette[kinds]
+    standing = (kinds == Kind.OBSTACLE.value) & (heights > 0)
+    if standing.any():
+        shares = np.minimum(heights[standing] / np.percentile(heights[standing], 98), 1)
+        colours[standing] += shares[:, None] * (to_rgb(_HIGH_OBSTACLE) - colours[standing])
+    return colours
 
 
 def _paint(image: NDArray[Any], scene: Floats, colours: Floats) -> None:

@@ -1,4 +1,4 @@
-"""Clouds as ROS 2 serializes them (plain CDR).
+"""Clouds as ROS 2 serializes them (plain CDR), and as ROS 1 does.
 
 rclpy's conversion to and from Python objects copies a cloud twice each way. Here the points are
 read where they arrived, and written where they leave.
@@ -17,6 +17,7 @@ from dpcp_ros.messages.outputs import CloudPayload
 _BIG_ENDIAN, _LITTLE_ENDIAN = b"\0\0\0\0", b"\0\1\0\0"  # How a message starts.
 _START = len(_LITTLE_ENDIAN)
 _ORDERS = {_BIG_ENDIAN[:2]: ">", _LITTLE_ENDIAN[:2]: "<"}  # The other two bytes are options.
+_MOST_FIELDS = 4096
 
 
 class Header(NamedTuple):
@@ -35,16 +36,22 @@ class Header(NamedTuple):
 class Reader:
     """Reads the members of a serialized message in their order, or raises CloudError."""
 
-    def __init__(self, message: bytes) -> None:
-        if message[:2] not in _ORDERS:
+    def __init__(self, message: bytes, *, is_ros1: bool = False) -> None:
+        if not is_ros1 and message[:2] not in _ORDERS:
             raise CloudError(f"the message is not plain CDR: it starts with {message[:2].hex()!r}")
-        self.order = _ORDERS[message[:2]]
-        self._body = memoryview(message)[_START:]
+        self.order = "<" if is_ros1 else _ORDERS[message[:2]]
+        self._is_aligned = not is_ros1
+        self._body = memoryview(message)[_START:]  # ROS 1 has the header's sequence number there.
         self._at = 0
+
+    @property
+    def position(self) -> int:
+        """How many bytes of the message have been read."""
+        return _START + self._at
 
     def take(self, size: int, alignment: int = 1) -> memoryview:
         """Return the next `size` bytes, with no copy."""
-        start = self._at + -self._at % alignment
+        start = self._at + (-self._at % alignment if self._is_aligned else 0)
         self._at = start + size
         if self._at > len(self._body):
             raise CloudError(f"the message is cut short, after {len(self._body) + _START} bytes")
@@ -67,22 +74,27 @@ class Reader:
         return Header(self.number("i"), self.number(), self.text())
 
 
-def read_cloud(message: bytes, *, max_points: int) -> Cloud:
+class Extent(NamedTuple):
+    """How large a message says that it is."""
+
+    points: int
+    size: int
+    """Its bytes, up to the end of its points."""
+
+
+def measure_cloud(start: bytes, *, is_ros1: bool = False) -> Extent:
+    """Return the extent of a serialized PointCloud2, from its bytes up to the points."""
+    reader = Reader(start, is_ros1=is_ros1)
+    members = _layout(reader)
+    size = reader.number()
+    return Extent(members.height * members.width, reader.position + size)
+
+
+def read_cloud(message: bytes, *, max_points: int, is_ros1: bool = False) -> Cloud:
     """Return the points of a serialized PointCloud2, in place."""
-    reader = Reader(message)
-    reader.header()
-    members = SimpleNamespace(
-        height=reader.number(),
-        width=reader.number(),
-        fields=[
-            Field(reader.text(), reader.number(), reader.number("B"), reader.number())
-            for _ in range(reader.number())
-        ],
-        is_bigendian=reader.number("?"),
-        point_step=reader.number(),
-        row_step=reader.number(),
-        data=reader.take(reader.number()),
-    )
+    reader = Reader(message, is_ros1=is_ros1)
+    members = _layout(reader)
+    members.data = reader.take(reader.number())
     return decode_cloud(members, max_points=max_points)
 
 
@@ -105,6 +117,25 @@ def write_cloud(header: Header, payload: CloudPayload) -> bytes:
         if payload.size:
             payload.write(np.frombuffer(view[len(head) : -1], np.uint8))
     return message.getvalue()
+
+
+def _layout(reader: Reader) -> SimpleNamespace:
+    """Read the members of a PointCloud2 that come before its data."""
+    reader.header()
+    height, width, fields = reader.number(), reader.number(), reader.number()
+    if fields > _MOST_FIELDS:
+        raise CloudError(f"the cloud has {fields} fields, over the limit of {_MOST_FIELDS}")
+    return SimpleNamespace(
+        height=height,
+        width=width,
+        fields=[
+            Field(reader.text(), reader.number(), reader.number("B"), reader.number())
+            for _ in range(fields)
+        ],
+        is_bigendian=reader.number("?"),
+        point_step=reader.number(),
+        row_step=reader.number(),
+    )
 
 
 def _append(message: bytearray, codes: str, *numbers: int) -> None:

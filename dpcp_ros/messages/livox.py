@@ -4,18 +4,18 @@ It is read from its serialized bytes: deserializing would make one Python object
 """
 
 import re
-import struct
 from typing import NamedTuple
 
 import numpy as np
 
+from dpcp_ros.messages.cdr import Extent, Header, Reader
 from dpcp_ros.messages.cloud import (
+    CLOUD_TYPE,
     FLOAT32,
     MAX_POINTS,
     UINT8,
     UINT32,
     Cloud,
-    CloudError,
     Field,
     check_size,
 )
@@ -32,10 +32,6 @@ _FIELDS = (
 )
 _PACKED_STEP, _PADDED_STEP = 19, 20
 
-_BYTE_ORDERS = {b"\0\0": ">", b"\0\1": "<"}  # By the first two bytes of a CDR message.
-_HEADER_AT = 4  # After CDR's encapsulation, or ROS 1's sequence number.
-_TIMEBASE_SIZE = 8
-
 
 class LivoxScan(NamedTuple):
     """The points of a CustomMsg, and its header."""
@@ -50,32 +46,39 @@ def is_livox_type(name: str) -> bool:
     return re.fullmatch(r"livox\w*/msg/CustomMsg", name) is not None
 
 
+def is_cloud_type(name: str) -> bool:
+    """Return whether a type is PointCloud2 or a Livox driver's."""
+    return name == CLOUD_TYPE or is_livox_type(name)
+
+
+def measure_livox(start: bytes, *, is_ros1: bool = False) -> Extent:
+    """Return the extent of a serialized CustomMsg, from its bytes up to the points."""
+    reader = Reader(start, is_ros1=is_ros1)
+    _, points = _before_points(reader)
+    return Extent(points, reader.position + _size_of(points, is_ros1))
+
+
 def decode_livox(raw: bytes, *, max_points: int = MAX_POINTS, is_ros1: bool = False) -> LivoxScan:
     """Read a serialized CustomMsg with every field of its points, or raise CloudError."""
-    order = "<" if is_ros1 else _BYTE_ORDERS.get(bytes(raw[:2]))
-    if order is None:
-        raise CloudError("the CustomMsg is not serialized as CDR")
-    header = struct.Struct(f"{order}iII")
-    counts = struct.Struct(f"{order}{_TIMEBASE_SIZE}x4x4xI")  # point_num only repeats the length.
-    try:
-        seconds, nanoseconds, name_size = header.unpack_from(raw, _HEADER_AT)
-        name_at = _HEADER_AT + header.size
-        at = name_end = name_at + name_size
-        if not is_ros1:
-            at += -(at - _HEADER_AT) % _TIMEBASE_SIZE
-        (points,) = counts.unpack_from(raw, at)
-    except struct.error as error:
-        raise CloudError(f"the CustomMsg ends within its header, at {len(raw)} bytes") from error
+    reader = Reader(raw, is_ros1=is_ros1)
+    header, points = _before_points(reader)
     check_size(points, max_points)
-
-    at += counts.size
-    step = _PACKED_STEP if is_ros1 else _PADDED_STEP
-    records = np.zeros((0, _PADDED_STEP), np.uint8)
+    data = reader.take(_size_of(points, is_ros1))
+    records = np.zeros((points, _PADDED_STEP), np.uint8)
     if points:
-        if len(raw) < at + (points - 1) * step + _PACKED_STEP:
-            raise CloudError(f"the CustomMsg has {len(raw)} bytes, too few for {points} points")
-        records = np.zeros((points, _PADDED_STEP), np.uint8)
-        records[:, :_PACKED_STEP] = np.ndarray((points, _PACKED_STEP), np.uint8, raw, at, (step, 1))
-    frame_id = bytes(raw[name_at:name_end]).rstrip(b"\0").decode(errors="replace")
-    cloud = Cloud(_FIELDS, records, 1, points, order == ">")
-    return LivoxScan(cloud, seconds * 1_000_000_000 + nanoseconds, frame_id)
+        strides = _PACKED_STEP if is_ros1 else _PADDED_STEP, 1
+        records[:, :_PACKED_STEP] = np.ndarray((points, _PACKED_STEP), np.uint8, data, 0, strides)
+    cloud = Cloud(_FIELDS, records, 1, points, reader.order == ">")
+    return LivoxScan(cloud, header.stamp_ns, header.frame_id)
+
+
+def _before_points(reader: Reader) -> tuple[Header, int]:
+    header = reader.header()
+    reader.number("Q")  # timebase, which repeats the stamp.
+    reader.take(8)  # point_num, which repeats the length below; lidar_id; three reserved bytes.
+    return header, reader.number()
+
+
+def _size_of(points: int, is_ros1: bool) -> int:
+    padding = 0 if is_ros1 else max(points - 1, 0) * (_PADDED_STEP - _PACKED_STEP)
+    return points * _PACKED_STEP + padding

@@ -11,7 +11,7 @@ from dpcp_ros.release import VERSION
 
 def test_the_help_lists_every_verb():
     printed = subprocess.check_output([sys.executable, "-m", "dpcp_ros", "--help"], text=True)
-    assert all(f"{verb} " in printed for verb in VERBS)
+    assert set(VERBS) <= set(printed.split())
 
 
 def test_the_version(capsys):

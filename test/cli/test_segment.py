@@ -1,4 +1,5 @@
 import csv
+import shlex
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 from dpcp_ros import GroundConfig, GroundSegmenter
 from dpcp_ros.cli.main import INTERRUPTED, main
 from dpcp_ros.messages.cloud import decode_cloud
+from dpcp_ros.release import EXTRAS
 from test.layouts import LAYOUTS, altered, build
 from test.recordings import (
     STAMPS,
@@ -25,7 +27,7 @@ from test.recordings import (
 
 WITHOUT_EXTRAS = """
 import sys
-sys.modules.update(dict.fromkeys(["rosbags", "mcap", "zstandard", "pypcd4", "matplotlib", "rclpy"]))
+sys.modules.update(dict.fromkeys(["rosbags", "mcap", "zstandard", "laspy", "matplotlib", "rclpy"]))
 from dpcp_ros.cli.main import main
 sys.exit(main())
 """
@@ -99,12 +101,15 @@ def test_the_bag_has_the_nodes_topics(tmp_path):
         for name, messages in read_bag(tmp_path / "out").items()
     }
     result = GroundSegmenter().segment(points)
-    for name, keep in (("inliers", result.inliers), ("outliers", result.outliers)):
+    for name, keep in (
+        (name, getattr(result, name)) for name in ("inliers", "outliers", "obstacles")
+    ):
         full, none = topics[name]
         assert (full.data.tobytes(), none.width) == (records[keep].tobytes(), 0)
         assert (full.header.frame_id, full.header.stamp.nanosec) == ("lidar", STAMPS[0] % 10**9)
     labelled = decode_cloud(topics["labelled"][0])
     np.testing.assert_array_equal(labelled.column("height"), result.heights)
+    np.testing.assert_array_equal(labelled.column("kind"), result.kinds)
     found, none = topics["coefficients"]
     assert (found.values.tolist(), none.values.size) == (pytest.approx(result.plane), 0)
     assert [tuple(plane.coef) for plane in topics["plane"]] == [result.plane]
@@ -175,10 +180,11 @@ def test_a_run_that_fails_leaves_nothing_and_says_why_in_one_line(drive, tmp_pat
     assert list(tmp_path.iterdir()) == [drive]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 def test_an_interrupted_run_leaves_nothing_under_a_final_name(tmp_path, number):
     command = [sys.executable, "-m", "dpcp_ros", "segment", "--csv", "a.csv", "--labels", "labels"]
-    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # Background jobs ignore it.
+    heed = partial(signal.signal, number, signal.SIG_DFL)  # Background jobs ignore some.
+    heed = None if number == signal.SIGKILL else heed
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
         while process.poll() is None and not list(tmp_path.glob(".*/labels/*.npy")):
             time.sleep(0.01)
@@ -194,14 +200,14 @@ def test_an_interrupted_run_leaves_nothing_under_a_final_name(tmp_path, number):
     ("words", "extra"),
     [
         ("drive --csv a.csv --labels a", None),
-        ("a.pcd", "bags"),
+        ("a.las", "las"),
         ("a.mcap", "bags"),
         ("drive --bag out", "bags"),
         ("drive --picture a.png", "plot"),
     ],
 )
 def test_kitti_needs_no_extra_and_a_missing_one_is_named(tmp_path, words, extra):
-    for name in ("a.pcd", "a.mcap"):
+    for name in ("a.las", "a.mcap"):
         (tmp_path / name).touch()
     command = [sys.executable, "-c", WITHOUT_EXTRAS, "segment", *words.split()]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
@@ -209,7 +215,7 @@ def test_kitti_needs_no_extra_and_a_missing_one_is_named(tmp_path, words, extra)
     if extra:
         line = done.stderr.splitlines()[-1]  # After the NumPy back end's warning, if any.
         assert line.startswith(f"dpcp: {words.split()[-1]}: needs ")
-        assert f"'.[{extra}]'" in line
+        assert line.endswith(f"-m pip install {shlex.join(EXTRAS[extra])}")
 
 
 def test_every_real_sensor_file_is_segmented(data, tmp_path):

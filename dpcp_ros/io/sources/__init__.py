@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dpcp_ros.io.extras import needs_extra
 from dpcp_ros.io.scan import Source, SourceError
+from dpcp_ros.io.sources.bag_metadata import cloud_types
 from dpcp_ros.io.sources.files import FileSource
 from dpcp_ros.io.sources.folders import find_recordings, find_sequences, scan_files, scan_suffix
 from dpcp_ros.io.sources.scaled import SCALE, ScaledSource
@@ -39,6 +40,16 @@ def open_source(
     else:
         source = _open(_one_recording(Path(path).expanduser()), topic, labels, max_points)
     return source if scale == 1 else ScaledSource(source, scale)
+
+
+def cloud_topics(path: Path | str) -> list[str]:
+    """Return the topics that have clouds, if the one recording at or under `path` is a bag."""
+    recording = _one_recording(Path(path).expanduser())
+    if scan_files(recording):
+        return []
+    with needs_extra("bags", recording):
+        from dpcp_ros.io.sources.bags import read_contents
+    return list(cloud_types(read_contents(recording)[1]))
 
 
 def topic_of(source: Source) -> str | None:

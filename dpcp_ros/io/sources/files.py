@@ -24,6 +24,7 @@ from dpcp_ros.io.sources.formats.floats import read_floats
 from dpcp_ros.io.sources.formats.npy import read_npy
 from dpcp_ros.io.sources.formats.pcd import read_pcd
 from dpcp_ros.io.sources.formats.ply import read_ply
+from dpcp_ros.io.sources.messages import read_message
 from dpcp_ros.io.sources.stamps import read_stamps, stamp_file
 from dpcp_ros.messages.cloud import MAX_POINTS, Cloud
 
@@ -62,9 +63,8 @@ class FileSource:
 
 def _read_scan(path: Path, name: str, stamp_ns: int | None, max_points: int) -> Scan:
     if scan_suffix(path) == ".cdr":
-        from dpcp_ros.io.sources.messages import scan_from_message
-
-        return scan_from_message(path.read_bytes(), name, max_points)
+        with path.open("rb") as stream:
+            return read_message(stream, name, max_points)
     if scan_suffix(path) == ".pcd":
         cloud, origin = read_pcd(path, max_points)
         return Scan(cloud, name, stamp_ns, FRAME_ID, origin=origin)

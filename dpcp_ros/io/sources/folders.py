@@ -59,7 +59,10 @@ def scan_files(path: Path, rank: int = _ANY_RANK) -> list[Path]:
 
 def bag_files(folder: Path) -> list[Path]:
     """Return the bag files in a folder, in order."""
-    return [path for path in entries(folder) if _is_bag_file(path)]
+    files = [path for path in entries(folder) if _is_bag_file(path)]
+    # A recorder that is killed while it compresses a file leaves both forms of it.
+    unfinished = {path.with_name(f"{path.name}.zstd") for path in files}
+    return [path for path in files if path not in unfinished]
 
 
 def sequence_of(folder: Path) -> Path:

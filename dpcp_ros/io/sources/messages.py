@@ -1,22 +1,37 @@
-"""Serialized PointCloud2 messages, of ROS 2 and of ROS 1."""
+"""Serialized clouds of ROS 2 and ROS 1: PointCloud2, and Livox's CustomMsg."""
 
-from functools import cache
-from typing import Any
+from io import BufferedIOBase
 
-from rosbags.typesys import Stores, get_typestore
-from rosbags.typesys.store import Typestore
+from dpcp_ros.io.scan import Scan
+from dpcp_ros.io.sources.limits import check_limits
+from dpcp_ros.messages.cdr import Reader, measure_cloud, read_cloud
+from dpcp_ros.messages.cloud import CLOUD_TYPE
+from dpcp_ros.messages.livox import decode_livox, measure_livox
 
-from dpcp_ros.io.scan import NANOSECONDS, Scan
-from dpcp_ros.messages.cloud import CLOUD_TYPE, decode_cloud
-
-# PointCloud2 is laid out alike in every distribution, so a bag needs no message definitions.
-_typestore: Any = cache(get_typestore)
+_START = 1 << 18  # Bytes, within which a message's points must start.
+_BLOCK = 1 << 24
 
 
-def scan_from_message(raw: bytes, name: str, max_points: int, *, is_ros1: bool = False) -> Scan:
-    """Deserialize and decode one message, keeping its header's stamp and frame."""
-    store: Typestore = _typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_HUMBLE)
-    message: Any = (store.deserialize_ros1 if is_ros1 else store.deserialize_cdr)(raw, CLOUD_TYPE)
-    header = message.header
-    stamp_ns = header.stamp.sec * NANOSECONDS + header.stamp.nanosec
-    return Scan(decode_cloud(message, max_points=max_points), name, stamp_ns, header.frame_id)
+def read_message(
+    stream: BufferedIOBase,
+    name: str,
+    max_points: int,
+    *,
+    kind: str = CLOUD_TYPE,
+    is_ros1: bool = False,
+) -> Scan:
+    """Read one message of the type `kind`. Its points are loaded only if they are within limits."""
+    start = stream.read(_START)
+    points, size = (measure_cloud if kind == CLOUD_TYPE else measure_livox)(start, is_ros1=is_ros1)
+    check_limits(points, size, max_points)
+    blocks, left = [start], size - len(start)
+    while left > 0 and (block := stream.read(min(left, _BLOCK))):  # The size may be false.
+        blocks.append(block)
+        left -= len(block)
+    raw = b"".join(blocks)
+    if kind == CLOUD_TYPE:
+        cloud = read_cloud(raw, max_points=max_points, is_ros1=is_ros1)
+    else:
+        cloud = decode_livox(raw, max_points=max_points, is_ros1=is_ros1).cloud
+    header = Reader(raw, is_ros1=is_ros1).header()
+    return Scan(cloud, name, header.stamp_ns, header.frame_id)

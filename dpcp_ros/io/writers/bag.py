@@ -1,20 +1,21 @@
 """Writes a rosbag2 that every distribution from Humble on can play."""
 
-import re
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from sqlite3 import Error as DatabaseError
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 from rosbags.interfaces import Connection, Nodetype
-from rosbags.rosbag2 import Writer
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.rosbag2.storage_sqlite3 import Sqlite3Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from dpcp_ros.errors import InputError
 from dpcp_ros.io.scan import DEFAULT_PERIOD_NS, NANOSECONDS, Scan
-from dpcp_ros.io.writers.staging import OutputError
+from dpcp_ros.io.writers.staging import writing
+from dpcp_ros.messages.cdr import Header, write_cloud
 from dpcp_ros.messages.cloud import CLOUD_TYPE
 from dpcp_ros.messages.outputs import CloudPayload
 
@@ -24,6 +25,7 @@ COEFFICIENTS = "pcl_msgs/msg/ModelCoefficients"
 # Humble reads a topic's QoS as a string, which version 9 turned into a list. It has the MCAP
 # storage only as an option, so the storage is sqlite3.
 _VERSION: Any = 8
+_LAST_SECOND = 2**31 - 1
 
 
 class BagWriter:
@@ -38,6 +40,7 @@ class BagWriter:
         self._connections: dict[str, Connection] = {}
         self._stamp_ns = -DEFAULT_PERIOD_NS
         self._time_ns = -1
+        self._header = Header(0, 0, "")
 
     def begin(self, scan: Scan) -> Any:
         """Return the scan's header. A scan with no stamp comes 0.1 s after the one before."""
@@ -49,7 +52,11 @@ class BagWriter:
         else:
             self._time_ns += gap if gap > 0 else DEFAULT_PERIOD_NS
         self._stamp_ns = stamp_ns
-        stamp = self.message("builtin_interfaces/msg/Time", *divmod(stamp_ns, NANOSECONDS))
+        seconds, nanoseconds = divmod(stamp_ns, NANOSECONDS)
+        if not -_LAST_SECOND <= seconds <= _LAST_SECOND:
+            raise InputError(f"scan {scan.name}: a ROS 2 header cannot hold its stamp, {seconds} s")
+        self._header = Header(seconds, nanoseconds, scan.frame_id)
+        stamp = self.message("builtin_interfaces/msg/Time", seconds, nanoseconds)
         return self.message("std_msgs/msg/Header", stamp, scan.frame_id)
 
     def message(self, kind: str, *fields: Any, **named_fields: Any) -> Any:
@@ -61,20 +68,20 @@ class BagWriter:
         definitions: Any = self._store.fielddefs[kind][1]
         return self.message(kind, **{name: self._zero(*form) for name, form in definitions})
 
-    def cloud(self, header: Any, payload: CloudPayload) -> Any:
-        """Build a PointCloud2."""
-        fields = [self.message("sensor_msgs/msg/PointField", *field) for field in payload.fields]
-        parts = vars(payload) | {"fields": fields, "data": np.asarray(payload.data, np.uint8)}
-        return self.message(CLOUD_TYPE, header, row_step=payload.row_step, **parts)
+    def write_cloud(self, topic: str, payload: CloudPayload) -> None:
+        """Record a PointCloud2 with the current scan's header."""
+        self._record(topic, CLOUD_TYPE, write_cloud(self._header, payload))
 
     def write(self, topic: str, message: Any) -> None:
         """Record a message at the time of the current scan."""
         kind = message.__msgtype__
+        self._record(topic, kind, self._store.serialize_cdr(message, kind))
+
+    def _record(self, topic: str, kind: str, raw: bytes | memoryview) -> None:
         if topic not in self._connections:
             # With no QoS on record, the player offers reliable delivery, which suits every reader.
             connection = self._writer.add_connection(topic, kind, typestore=self._store)
             self._connections[topic] = connection
-        raw = self._store.serialize_cdr(message, kind)
         self._writer.write(self._connections[topic], self._time_ns, raw)
 
     def _zero(self, form: Nodetype, detail: Any) -> Any:
@@ -86,17 +93,27 @@ class BagWriter:
         return [] if item_form is Nodetype.NAME else np.empty(0, item[0])
 
 
+class _Storage(Sqlite3Writer):
+    """Differs from rosbags' own in how it names and opens its file.
+
+    `ros2 bag reindex` looks for NAME_0.db3, and rosbags takes a #, ? or % for part of a URL.
+    """
+
+    def __init__(self, folder: Path, _compression: object) -> None:
+        self.path = folder / f"{folder.name}_0.db3"
+        self.conn = sqlite3.connect(self.path.absolute())
+        self.conn.executescript(self.SQLITE_SCHEMA)
+        self.cursor = self.conn.cursor()
+
+
 @contextmanager
 def write_bag(folder: Path) -> Iterator[BagWriter]:
-    """Create a bag as the new folder `folder`."""
-    # rosbags takes a #, ? or % in a path for part of a URL, so it is given one that has none.
-    name = re.sub(r"[#?%]", "_", folder.name)
-    with TemporaryDirectory(prefix="dpcp-") as scratch:
-        link = Path(scratch, "parent")
-        link.symlink_to(folder.parent.resolve())
-        try:
-            with Writer(link / name, version=_VERSION) as writer:
-                yield BagWriter(writer)
-        except DatabaseError as error:
-            raise OutputError(f"{folder.name}: cannot write the bag: {error}") from error
-    folder.with_name(name).rename(folder)
+    """Create a bag as the new folder `folder`. A failure to write is an OSError that names it."""
+    storages: Any = {StoragePlugin.SQLITE3: _Storage}
+    writer = Writer(folder, version=_VERSION)
+    writer.STORAGE_PLUGINS = storages
+    try:
+        with writing(folder), writer:
+            yield BagWriter(writer)
+    except sqlite3.Error as error:
+        raise OSError(None, str(error), str(folder)) from error

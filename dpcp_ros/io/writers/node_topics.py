@@ -7,7 +7,7 @@ import numpy as np
 
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.result import GroundResult, Plane
-from dpcp_ros.io.scan import Scan
+from dpcp_ros.io.scan import Position, Scan
 from dpcp_ros.io.writers.bag import COEFFICIENTS, BagWriter
 from dpcp_ros.messages.outputs import labelled_cloud, subset_cloud
 from dpcp_ros.messages.shapes import Shape, plane_shapes
@@ -27,23 +27,23 @@ class NodeTopics:
         """Add a scan's messages."""
         bag, cloud = self._bag, scan.cloud
         header = bag.begin(scan)
+        for name in ("inliers", "outliers", "obstacles"):
+            bag.write_cloud(f"{self._prefix}{name}", subset_cloud(cloud, getattr(result, name)))
+        bag.write_cloud(f"{self._prefix}labelled", labelled_cloud(cloud, result))
         messages = {
-            "inliers": bag.cloud(header, subset_cloud(cloud, result.inliers)),
-            "outliers": bag.cloud(header, subset_cloud(cloud, result.outliers)),
-            "labelled": bag.cloud(header, labelled_cloud(cloud, result)),
             "coefficients": bag.message(COEFFICIENTS, header, np.array(result.plane or (), "f4")),
-            "markers": self._markers(header, result.plane),
+            "markers": self._markers(header, result.plane, scan.origin),
         }
         if result.plane:
             messages["plane"] = bag.message("shape_msgs/msg/Plane", np.array(result.plane))
         for name, message in messages.items():
             bag.write(f"{self._prefix}{name}", message)
 
-    def _markers(self, header: Any, plane: Plane | None) -> Any:
+    def _markers(self, header: Any, plane: Plane | None, origin: Position | None) -> Any:
         blank = self._bag.blank("visualization_msgs/msg/Marker")
         blank.header, blank.pose.orientation.w = header, 1.0
         if plane:
-            shapes = plane_shapes(plane, self._config.max_range)
+            shapes = plane_shapes(plane, self._config.max_range, origin)
             markers = [replace(blank, **self._parts_of(shape)) for shape in shapes]
         else:
             markers = [replace(blank, action=_DELETE_ALL)]

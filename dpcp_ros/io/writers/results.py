@@ -1,6 +1,9 @@
 """The stored forms of results: planes as CSV, and labels as .npy. Both stay compatible."""
 
 import csv
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
@@ -8,6 +11,7 @@ import numpy as np
 
 from dpcp_ros.ground.result import GroundResult
 from dpcp_ros.io.scan import Scan
+from dpcp_ros.io.writers.staging import write_file, writing
 
 COLUMNS = (
     *("scan", "stamp_ns", "frame_id", "status", "a", "b", "c", "d"),
@@ -23,6 +27,7 @@ class PlaneTable:
     """Writes one CSV row for each scan."""
 
     def __init__(self, stream: TextIO) -> None:
+        self._name = stream.name
         self._rows = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         stream.write(",".join(COLUMNS) + "\n")
 
@@ -32,7 +37,19 @@ class PlaneTable:
         plane = map(float, result.plane) if result.plane else [None] * 4
         counts = len(scan.cloud), int(result.valid.sum()), int(result.inliers.sum())
         effort = int(result.iterations), int(result.warm_started)
-        self._rows.writerow([*about, result.status.name.lower(), *plane, *counts, *effort])
+        with writing(self._name):
+            self._rows.writerow([*about, result.status.name.lower(), *plane, *counts, *effort])
+
+
+@contextmanager
+def write_planes(path: Path) -> Iterator[PlaneTable]:
+    """Create the table as the file `path`."""
+    stream = path.open("w", encoding="utf-8", newline="")
+    try:
+        yield PlaneTable(stream)
+    finally:
+        with writing(path):
+            stream.close()
 
 
 class LabelFolder:
@@ -45,7 +62,9 @@ class LabelFolder:
     def write(self, scan: Scan, result: GroundResult) -> None:
         """Add a scan's file."""
         labels = np.select([result.inliers, result.valid], [GROUND, NOT_GROUND], INVALID)
-        np.save(self._folder / f"{scan.name}{LABEL_SUFFIX}", labels.astype(np.int8))
+        stored = io.BytesIO()  # Given a file, np.save can miss that the disk is full.
+        np.save(stored, labels.astype(np.int8))
+        write_file(self._folder / f"{scan.name}{LABEL_SUFFIX}", stored.getvalue())
 
 
 def as_text(name: str) -> str:

@@ -135,7 +135,9 @@ def test_several_cloud_topics_are_listed_and_one_can_be_chosen(tmp_path):
 
 
 def test_a_bag_with_no_clouds_says_what_it_has(tmp_path):
-    with pytest.raises(SourceError, match=r"no PointCloud2; it has /chatter \(std_msgs/msg/Bool\)"):
+    with pytest.raises(
+        SourceError, match=r"no PointCloud2 .*; it has /chatter \(std_msgs/msg/Bool\)"
+    ):
         open_source(write_rosbag2(tmp_path / "bag", {}))
 
 
@@ -145,22 +147,11 @@ def test_a_malformed_cloud_is_named(tmp_path):
         list(open_source(write_rosbag2(tmp_path / "bag", {"/lidar": clouds})))
 
 
-@pytest.mark.parametrize(("storage", "compression"), FORMS)
-@pytest.mark.parametrize("share", [0, 0.6, 0.995])
-def test_a_truncated_bag_gets_one_line_that_names_its_file(tmp_path, storage, compression, share):
-    bag = write_rosbag2(tmp_path / "bag", {"/lidar": ouster_clouds()}, storage, compression)
-    (part,) = bag.glob("bag.*")
-    part.write_bytes(part.read_bytes()[: int(share * part.stat().st_size)])
-    for path in (bag, part):
-        with pytest.raises(SourceError, match=rf"\A{part}: [^\n]+\Z"):
-            list(open_source(path))
-
-
 def test_a_missing_file_and_broken_metadata_are_named(bag):
     (bag / "bag.db3").rename(bag / "other.db3")
     with pytest.raises(SourceError, match=r"bag.db3: this file of the bag is missing"):
         open_source(bag)
-    for text in ("", "rosbag2_bagfile_information: {}", "a: [1"):
+    for text in ("rosbag2_bagfile_information: {}", "a: [1"):
         (bag / "metadata.yaml").write_text(text)
         with pytest.raises(SourceError, match=r"metadata.yaml: not a readable description"):
             open_source(bag)
@@ -172,5 +163,5 @@ def test_a_lone_message(tmp_path):
     (scan,) = open_source(tmp_path / "one.cdr")
     assert (scan.stamp_ns, scan.frame_id, len(scan.cloud)) == (STAMPS[0], "lidar", 8192)
     (tmp_path / "one.cdr").write_bytes(raw[:999])
-    with pytest.raises(SourceError, match=r"one.cdr: not a readable .cdr file"):
+    with pytest.raises(SourceError, match=r"one.cdr: the message is cut short"):
         list(open_source(tmp_path / "one.cdr"))

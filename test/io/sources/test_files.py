@@ -170,11 +170,13 @@ def test_values_with_no_pattern_are_read_as_the_name_says(tmp_path):
         (kitti_scan().tobytes()[:-3], "truncated"),
         (kitti_scan().tobytes()[:20020], "truncated: 20020 bytes .* 16-byte"),
         (b"", "empty"),
-        (kitti_scan()[:, :3].tobytes(), "not four float32"),
-        (np.hstack([kitti_scan(), np.ones((8192, 2), "f4")]).tobytes(), "not four float32"),
-        (kitti_scan().astype("f8").tobytes(), "not four float32"),
+        (
+            np.hstack([kitti_scan(), np.ones((8192, 2), "f4")]).tobytes(),
+            "not three, four or five float32",
+        ),
+        (kitti_scan().astype("f8").tobytes(), "not three, four or five float32"),
     ],
-    ids=["cut", "cut_to_five", "empty", "three_floats", "six_floats", "doubles"],
+    ids=["cut", "cut_to_five", "empty", "six_floats", "doubles"],
 )
 def test_a_bad_scan_is_named_when_it_is_due(drive, raw, cause):
     (drive / "velodyne_points/data/0000000001.bin").write_bytes(raw)
@@ -206,9 +208,9 @@ def test_labels_must_be_there_and_fit(sequence):
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("gone", "no such file"), ("gone.bin", "no such"), ("a.txt", "not a known"), ("", "holds no")],
+    [("gone", "no such file"), ("gone.bin", "no such"), ("a.doc", "not a known"), ("", "holds no")],
 )
 def test_a_wrong_path_is_named(tmp_path, name, cause):
-    (tmp_path / "a.txt").touch()
+    (tmp_path / "a.doc").touch()
     with pytest.raises(SourceError, match=f"{tmp_path / name}: {cause}"):
         open_source(tmp_path / name)

@@ -4,7 +4,7 @@ import pytest
 from dpcp_ros.io.sources import SourceError, open_source
 from test.recordings import kitti_scan
 
-pypcd4 = pytest.importorskip("pypcd4", reason="the bags extra is not installed")
+pypcd4 = pytest.importorskip("pypcd4", reason="the test extra is not installed")
 
 ASCII = """\
 # .PCD v0.7
@@ -99,7 +99,7 @@ def test_the_smallest_clouds(tmp_path, points):
         ("F F F U", "F F F F", "TYPE F and SIZE 2"),
         ("DATA ascii", "DATA zip", "DATA is 'zip'"),
         ("1.5", "1,5", "1,5"),
-        ("nan 8", "nan 8\n1 2 3 4", "holds 3 points"),
+        ("nan 8", "nan 8\n1 2 3 4", "line 14 holds more"),
         ("POINTS 2", "POINTS 999999999999", "max_points"),
     ],
     ids=lambda value: value[:12],

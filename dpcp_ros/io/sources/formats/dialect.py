@@ -79,8 +79,8 @@ def _dialect_at(number: int, line: str, above: list[str]) -> Dialect | None:
 def _names(header: str, separator: str, width: int) -> list[str] | None:
     """Return the names in a line, if it is the header of rows that have `width` values."""
     for each in (separator, *_SEPARATORS):
-        names = _header_cells(header, each)
-        names = _pandas_names(names) or _with_axes(names)
+        cells = _header_cells(header, each)
+        names = _pandas_names(cells) or _with_axes(cells)
         if names and len(names) <= width and (len(names) == width or each == separator != _SPACES):
             return names
     return None

@@ -63,7 +63,8 @@ def not_a_number(line: int, cell: str, expected: str = "a number") -> CloudError
 def _checked(rows: Iterator[Row], width: int) -> Iterator[Row]:
     for number, row in rows:
         if len(row) != width:
-            raise CloudError(f"line {number}: expected {width} values; got {len(row)}")
+            fault = "truncated: " if len(row) < width and not next(rows, None) else ""
+            raise CloudError(f"{fault}line {number}: expected {width} values; got {len(row)}")
         yield number, row
 
 
