@@ -8,12 +8,12 @@ from contextlib import contextmanager
 
 import rclpy
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]  # Humble's place for both.
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
 
 from dpcp_ros.errors import ConfigError
+from dpcp_ros.ros.executor import Executor
 
 POLL_PERIOD = 0.1  # Seconds between two looks at the graph, for a node that waits for another.
 
@@ -46,8 +46,7 @@ def run_node(create: Callable[[], Node]) -> None:
         signal.signal(number, lambda number, _: signals.append(number))
     with ros_context():
         node = create()
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
+        executor = Executor(node)
         _wake_on_signal(executor)
         try:
             while not signals:
@@ -62,7 +61,7 @@ def run_node(create: Callable[[], Node]) -> None:
             node.destroy_node()
 
 
-def _wake_on_signal(executor: SingleThreadedExecutor) -> None:
+def _wake_on_signal(executor: Executor) -> None:
     """End the executor's wait on a signal: Python runs no handler until that wait returns."""
     reader, writer = socket.socketpair()
     writer.setblocking(False)

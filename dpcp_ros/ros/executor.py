@@ -1,0 +1,84 @@
+"""An executor that gives a subscription its message with little work in between.
+
+rclpy's own builds a wait set of all the node's entities twice for each message, which takes half a
+millisecond. This one keeps its wait set, and leaves everything but messages to rclpy.
+"""
+
+from contextlib import suppress
+from itertools import islice
+from typing import Any, cast
+
+from rclpy.executors import SingleThreadedExecutor, TimeoutException
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.node import Node
+
+from dpcp_ros.ros.on_demand import waiting_messages
+
+_FOR_EVER = -1
+
+
+class Executor:
+    """Runs the callbacks of one node, in the thread that calls `spin_once`.
+
+    A subscription's callback must not create or destroy entities. Publishers' events, which are
+    only logged, and other guard conditions wait for the next timer or service call.
+    """
+
+    def __init__(self, node: Node) -> None:
+        self._node: Any = node
+        self._alarm: Any = node.create_guard_condition(lambda: None)
+        self._rclpy = SingleThreadedExecutor()
+        self._rclpy.add_node(node)
+        self._gather()
+
+    def wake(self) -> None:
+        """End the wait of `spin_once`. Any thread may call this."""
+        self._alarm.trigger()
+
+    def shutdown(self) -> None:
+        """Let go of the node."""
+        self._rclpy.shutdown()
+
+    def spin_once(self) -> None:
+        """Wait until there is work, and do it."""
+        ready = self._wait()
+        arrivals = [item for item in self._subscriptions if item.handle.pointer in ready]
+        for subscription in arrivals:
+            for message in islice(waiting_messages(subscription), 1):
+                subscription.callback(message)
+        if not arrivals or len(ready) > len(arrivals):
+            self._run_the_rest()
+            self._gather()  # Those callbacks may have added or removed entities.
+
+    def _gather(self) -> None:
+        node = self._node
+        self._subscriptions = list(filter(self._rclpy.can_execute, node.subscriptions))
+        self._events = [event for item in self._subscriptions for event in item.event_handlers]
+        self._entities = {  # In the order of WaitSet's arguments.
+            "subscription": self._subscriptions,
+            "guard_condition": [self._alarm],
+            "timer": list(node.timers),
+            "client": list(node.clients),
+            "service": list(node.services),
+        }
+        sizes = map(len, (*self._entities.values(), self._events))
+        self._wait_set = cast(Any, rclpy_implementation).WaitSet(*sizes, node.context.handle)
+
+    def _wait(self) -> list[int]:
+        """Return the addresses of the entities that are ready, events aside."""
+        wait_set = self._wait_set
+        wait_set.clear_entities()
+        for kind, entities in self._entities.items():
+            for entity in entities:
+                getattr(wait_set, f"add_{kind}")(entity.handle)
+        for event in self._events:
+            event.add_to_wait_set(wait_set)
+        wait_set.wait(_FOR_EVER)
+        return [address for kind in self._entities for address in wait_set.get_ready_entities(kind)]
+
+    def _run_the_rest(self) -> None:
+        with suppress(TimeoutException):  # It ends one round of rclpy's executor.
+            while True:
+                task, _, _ = self._rclpy.wait_for_ready_callbacks(timeout_sec=0)
+                task()
+                task.result()  # Raises what the callback raised.
