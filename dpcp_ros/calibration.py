@@ -1,4 +1,8 @@
-"""A sensor's height, roll and pitch, from the planes of many scans on level ground."""
+"""A sensor's height, roll and pitch, from the planes of many scans on level ground.
+
+The segmenter's plane serves to label points, and may lean across a kerb by half a degree. So each
+scan's ground is fitted again, as level layers: a road and its pavements share one normal.
+"""
 
 from __future__ import annotations  # NumPy 1.21 cannot evaluate NDArray[Any].
 
@@ -12,10 +16,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from dpcp_ros.errors import InputError
 from dpcp_ros.ground.result import GroundResult, Plane
+from dpcp_ros.solver.subgradient import psgm
 
-# Ground is flat if most of it lies this close to the plane: twice a LiDAR's noise.
-_FLAT_WITHIN = 0.05
-_FLAT_SHARE = 0.7
+Floats = NDArray[np.float64]
+
+_LAYER = 0.05  # Metres to each side: twice a LiDAR's noise, and under half a kerb.
+_FLAT_SHARE = 0.75  # Of the ground, which its two fullest layers must hold.
+_ROAD_SHARE = 0.2  # The vehicle stands on the lower of the two, if that holds this much.
+_PAIRS = 8000
+_FEWEST_POINTS = 50
 # A car on a level road stays this close to its usual pose. Braking hard or a bump takes it farther.
 _AGREED_ANGLE = math.radians(1)
 _AGREED_HEIGHT = 0.05
@@ -49,11 +58,20 @@ def sight(points: NDArray[Any], result: GroundResult, origin: ArrayLike | None) 
     if not result.plane:
         return str(result.status)
     centre = np.zeros(3) if origin is None else np.asarray(origin, np.float64)
-    a, b, c, d = result.plane
-    plane = Plane(a, b, c, d + float(centre @ (a, b, c)))
     ground = points[result.inliers, :3] - centre
-    is_on_plane = abs(ground @ plane[:3] + plane.d) < _FLAT_WITHIN
-    return plane if is_on_plane.sum() > _FLAT_SHARE * len(ground) else NOT_FLAT
+    if len(ground) < 2 * _FEWEST_POINTS:
+        return "too few ground points"
+    normal = np.array(result.plane[:3])
+    ranges = np.linalg.norm(np.cross(ground, normal), axis=1)
+    near = ground[ranges <= np.median(ranges)]
+    normal = _shared_normal(near, normal)
+    depths = np.sort(-near @ normal)
+    first = _fullest_layer(depths)
+    second = _fullest_layer(depths[abs(depths - np.median(first)) > _LAYER])
+    if len(first) + len(second) < _FLAT_SHARE * len(near):
+        return NOT_FLAT
+    layers = [first, second] if len(second) > _ROAD_SHARE * len(near) else [first]
+    return Plane(*normal.tolist(), max(float(np.median(layer)) for layer in layers))
 
 
 def calibrate(sightings: Mapping[str, Plane | str]) -> Calibration:
@@ -84,6 +102,30 @@ def calibrate(sightings: Mapping[str, Plane | str]) -> Calibration:
     return Calibration(mount, Mount(*spread), len(planes), ordered)
 
 
-def _mount_of(plane: NDArray[np.float64]) -> Mount:
+def _shared_normal(points: Floats, normal: Floats) -> Floats:
+    """Fit by DPCP to the steps between pairs of points. A step within any one layer is level."""
+    ends = np.random.default_rng(0).integers(0, len(points), (2, _PAIRS))
+    steps = points[ends[0]] - points[ends[1]]
+    lengths = np.linalg.norm(steps, axis=1)
+    # Short steps come first: along them, a wrong normal cannot make two layers look like one.
+    for share in (0.25, 0.5, 1, 1):
+        chosen = (lengths > 0) & (lengths <= np.quantile(lengths, share))
+        chosen &= abs(steps @ normal) < _LAYER
+        if chosen.sum() >= _FEWEST_POINTS:
+            normal = psgm(steps[chosen], start=normal, tolerance=1e-6).normal
+    return normal
+
+
+def _fullest_layer(depths: Floats) -> Floats:
+    """Return those of the sorted `depths` that lie in the layer that holds the most."""
+    if not len(depths):
+        return depths
+    # Found at half its thickness, so that it is centred on a surface and does not span two.
+    ends = np.searchsorted(depths, depths + _LAYER)
+    start = int(np.argmax(ends - np.arange(len(depths))))
+    return depths[abs(depths - np.median(depths[start : ends[start]])) <= _LAYER]
+
+
+def _mount_of(plane: Floats) -> Mount:
     a, b, c, d = plane.tolist()
     return Mount(d, math.atan2(b, c), math.atan2(-a, math.hypot(b, c)))

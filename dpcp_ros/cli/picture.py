@@ -21,7 +21,7 @@ _DOTS_PER_INCH = 100
 _OVERSAMPLING = 2  # Drawn this much larger and averaged down, for smooth dots.
 _BACKGROUND = np.array([0.045, 0.055, 0.085])
 # The colours of the RViz view. Obstacles go from theirs to _HIGH_OBSTACLE with height.
-_KEY = {
+KEY = {
     Kind.GROUND: ("ground", "#3cc873"),
     Kind.OBSTACLE: ("obstacle", "#ff3c32"),
     Kind.EDGE: ("edge of a drop", "#ff50dc"),
@@ -81,7 +81,7 @@ def _save(pixels: NDArray[np.uint8], result: GroundResult, path: Path | str) -> 
     figure = Figure((WIDTH / _DOTS_PER_INCH, HEIGHT / _DOTS_PER_INCH), _DOTS_PER_INCH)
     figure.figimage(pixels, origin="upper")
     key = {} if result.plane else {f"no plane: {result.status}": "none"}
-    key |= dict(entry for kind, entry in _KEY.items() if kind.value in result.kinds)
+    key |= dict(entry for kind, entry in KEY.items() if kind.value in result.kinds)
     figure.legend(
         handles=[Patch(color=colour, label=label) for label, colour in key.items()],
         loc="upper left",
@@ -117,7 +117,7 @@ def _levelled(points: Floats, result: GroundResult, up: ArrayLike, centre: Float
 def _colours(heights: NDArray[Any], kinds: NDArray[np.uint8]) -> Floats:
     from matplotlib.colors import to_rgb
 
-    palette = np.array([to_rgb(_KEY[kind][1]) if kind in _KEY else _BACKGROUND for kind in Kind])
+    palette = np.array([to_rgb(KEY[kind][1]) if kind in KEY else _BACKGROUND for kind in Kind])
     colours: Floats = palette[kinds]
     standing = (kinds == Kind.OBSTACLE.value) & (heights > 0)
     if standing.any():

@@ -5,7 +5,7 @@ from pathlib import Path
 import yaml
 
 from dpcp_ros.errors import InputError
-from dpcp_ros.text import MEGABYTE, decode_text, read_small_file
+from dpcp_ros.text import MEGABYTE, decode_text
 
 QuickLoader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -13,9 +13,9 @@ _DEEPEST = 32
 _ALIAS_COST = 10  # Characters that each value behind an alias counts for, beside its text.
 
 
-def read_yaml_text(path: Path, megabytes: int) -> str:
-    """Return a file's text. Raise InputError if it is past a limit, or else YAMLError."""
-    text = decode_text(read_small_file(path, megabytes))
+def checked_yaml(raw: bytes, path: Path) -> str:
+    """Return a file's text. Raise InputError if it is past a limit, and YAMLError if malformed."""
+    text = decode_text(raw)
     sizes: dict[str, int] = {}  # By anchor, once its value is complete.
     open_values: list[tuple[str | None, int]] = []
     size = repeated = 0

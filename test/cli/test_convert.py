@@ -5,6 +5,7 @@ import pytest
 import yaml
 
 from dpcp_ros.cli.main import main
+from dpcp_ros.io.sources import open_source
 from test.recordings import (
     CLOUD,
     PERIOD_NS,
@@ -102,3 +103,21 @@ def test_a_bag_found_from_a_folder_higher_up_is_not_replaced_either(tmp_path, ca
     assert convert(tmp_path, bag, "--force") == 1
     assert "would replace the input" in capsys.readouterr().err
     assert read_bag(bag).keys() == {"/chatter", "/lidar"}
+
+
+def test_the_file_has_the_name_that_reindex_looks_for_and_no_link_is_made(tmp_path, monkeypatch):
+    monkeypatch.delattr("os.symlink")
+    assert convert(write_scans(tmp_path / "scans", ["0.bin"]), tmp_path / "a#1") == 0
+    assert sorted(path.name for path in (tmp_path / "a#1").iterdir()) == [
+        "a#1_0.db3",
+        "metadata.yaml",
+    ]
+    assert len(list(open_source(tmp_path / "a#1"))) == 1
+
+
+def test_a_bag_of_the_first_release_opens_and_can_be_replaced(tmp_path):
+    old = write_rosbag2(tmp_path / "old", {"/points": ouster_clouds()}, version=8)
+    assert (old / "old.db3").exists()
+    assert [scan.stamp_ns for scan in open_source(old)] == STAMPS
+    assert convert(write_scans(tmp_path / "scans", ["0.bin"]), old, "--force") == 0
+    assert len(open_source(old)) == 1

@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from dpcp_ros import GroundResult, GroundSegmenter, Plane, Status
-from dpcp_ros.cli.picture import HEIGHT, WIDTH, draw
+from dpcp_ros import GroundResult, GroundSegmenter, Kind, Plane, Status
+from dpcp_ros.cli.picture import HEIGHT, KEY, WIDTH, draw
 from dpcp_ros.io.writers.staging import OutputError
 from test.layouts import yard
 
 image = pytest.importorskip("matplotlib.image", reason="the plot extra is not installed")
+to_rgb = pytest.importorskip("matplotlib.colors").to_rgb
 
 
 def picture_of_the_yard(path, turn):
@@ -42,3 +45,23 @@ def test_a_scan_with_no_plane_is_drawn_too(tmp_path, points):
 def test_an_unknown_format_is_refused(tmp_path):
     with pytest.raises(OutputError, match=r"must end with one of \.png"):
         draw(yard(), None, tmp_path / "a.txt")
+
+
+@pytest.mark.parametrize("kind", [Kind.EDGE, Kind.OVERHEAD, Kind.UNDERGROUND, Kind.BODY])
+def test_each_kind_has_its_own_colour_wherever_the_sensor_is(tmp_path, kind):
+    origin = np.array([2000.0, 0, 30])
+    points = yard() + origin
+    result = GroundSegmenter().segment(points, origin=origin)
+    draw(
+        points,
+        replace(result, kinds=np.full(len(points), kind, np.uint8)),
+        tmp_path / "a.png",
+        origin=origin,
+    )
+    pixels = image.imread(tmp_path / "a.png")[HEIGHT // 4 :, :, :3].reshape(-1, 3)
+    dots = pixels[pixels.max(axis=1) > 0.6]
+    colours = {each: to_rgb(colour) for each, (_, colour) in KEY.items()}
+    assert len(dots) > 10_000
+    assert (
+        min(colours, key=lambda each: np.linalg.norm(dots.mean(0) / 0.85 - colours[each])) is kind
+    )

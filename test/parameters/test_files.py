@@ -1,3 +1,6 @@
+import re
+from contextlib import nullcontext
+
 import pytest
 
 from dpcp_ros import ConfigError
@@ -55,7 +58,9 @@ def test_namespaces_may_be_nested_and_blocks_repeated(read):
 
 def test_a_renamed_or_doubled_node_must_be_named(read):
     text = block("/a/dpcp_ground", x=1) + block("/b/dpcp_ground", x=2) + block("rear", x=3)
-    with pytest.raises(ConfigError, match="/a/dpcp_ground, /b/dpcp_ground, /rear; say with --node"):
+    with pytest.raises(
+        ConfigError, match="/a/dpcp_ground, /b/dpcp_ground, /rear; choose one with --node"
+    ):
         read(text)
     assert (read(text, "/b/dpcp_ground"), read(text, "rear")) == ({"x": 2}, {"x": 3})
 
@@ -75,3 +80,51 @@ def test_a_renamed_or_doubled_node_must_be_named(read):
 def test_a_bad_file_gets_one_line(read, text, cause):
     with pytest.raises(ConfigError, match=rf"\A.*ground.yaml.*{cause}.*\Z"):
         read(text)
+
+
+ONE = "/**:\n  ros__parameters:\n    a: {}\n"
+# Each file, and what its warning must say. "" means that ROS takes the file as it is.
+ROS_RULES = [
+    (ONE.format("[0.1, 0, 1]"), "line 3: the node would not start: .*; write [0.1, 0.0, 1.0]"),
+    (ONE.format("[1_000, 0, 1]"), "would not start: .*; write [1000.0, 0.0, 1.0]"),
+    (ONE.format("[a, 1]"), "would not start: .*the same type"),
+    (ONE.format("&x 1\n    b: *x"), "line 4: the node would not start: .*replace .x with"),
+    (ONE.format(""), "would not start: a has no value"),
+    (ONE.format("5_000_000"), "as text.*; write 5000000"),
+    (ONE.format("0b11"), "as text.*; write 3"),
+    (ONE.format("1:30"), "as text.*; write 90"),
+    (ONE.format("1\nb: 1"), "line 4: the node would not start: b is outside"),
+    (ONE.format("1\nmy-node:\n  ros__parameters: {a: 1}"), "would not start: 'my-node'"),
+    (ONE.format("1\nother:\n  ros__parameters: {a: [1, 0.5]}"), "line 5: .*would not start"),
+    (ONE.format("1\nother:\n  ros__parameters:"), "would not start: .* has no value"),
+    (ONE.format("1 # \udce9"), "line 3: the node would not start: .*save it as UTF-8"),
+    *((ONE.format(value), "") for value in ("&x 1", "[1e-4, .1]", "[08, .inf]", "[0x1F, -2]")),
+    *((ONE.format(value), "") for value in ("''", "['1', é]", "'5_0'", "1\n/a/: {b: {}}")),
+]
+
+
+@pytest.mark.parametrize(("text", "warning"), ROS_RULES)
+def test_what_ros_would_refuse_gets_a_warning_that_says_what_to_write(
+    tmp_path, caplog, text, warning
+):
+    (tmp_path / "p.yaml").write_bytes(text.encode(errors="surrogateescape"))
+    assert "a" in read_parameters(tmp_path / "p.yaml")
+    assert len(caplog.messages) == bool(warning)
+    assert re.search(warning.replace("[", r"\["), caplog.text)
+
+
+@pytest.mark.parametrize(("text", "warning"), ROS_RULES)
+def test_real_ros_refuses_just_the_files_that_are_said_to_stop_the_node(tmp_path, text, warning):
+    rclpy = pytest.importorskip("rclpy")
+    (tmp_path / "p.yaml").write_bytes(text.encode(errors="surrogateescape"))
+    context = rclpy.Context()
+    with pytest.raises(RuntimeError) if "not start" in warning else nullcontext():
+        context.init(
+            ["--ros-args", "--params-file", str(tmp_path / "p.yaml")], initialize_logging=False
+        )
+        context.shutdown()
+
+
+def test_many_wildcards_are_matched_at_once(read):
+    text = block("/**" * 40 + "/other", a=1) + block("/n" * 40 + "/dpcp_ground", a=2)
+    assert read(text) == {"a": 2}

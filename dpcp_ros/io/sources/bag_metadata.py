@@ -12,7 +12,7 @@ from dpcp_ros.io.sources.failures import reading
 from dpcp_ros.io.sources.folders import child
 from dpcp_ros.messages.cloud import CLOUD_TYPE
 from dpcp_ros.messages.livox import is_cloud_type
-from dpcp_ros.parameters.yaml_limits import QuickLoader, read_yaml_text
+from dpcp_ros.parameters.yaml_limits import QuickLoader, checked_yaml
 from dpcp_ros.text import read_small_file
 
 _MEGABYTES = 8  # Enough for some 40,000 files.
@@ -37,9 +37,10 @@ def read_metadata(path: Path) -> tuple[list[Path], Counter[Topic]]:
     """
     topics: Counter[Topic] = Counter()
     with reading(path, "description of a rosbag2"):
-        if not read_small_file(path, _MEGABYTES).strip(b"\0"):
+        raw = read_small_file(path, _MEGABYTES)
+        if not raw.strip(b"\0"):
             return [], topics
-        document = yaml.load(read_yaml_text(path, _MEGABYTES), QuickLoader)
+        document = yaml.load(checked_yaml(raw, path), QuickLoader)
         try:
             bag = document["rosbag2_bagfile_information"]
             for entry in bag["topics_with_message_count"]:

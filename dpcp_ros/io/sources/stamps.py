@@ -13,7 +13,7 @@ from dpcp_ros.text import decode_text, read_small_file
 
 _LOG = logging.getLogger(__name__)
 
-_SECONDS = re.compile(r"\+?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
+_SECONDS = re.compile(r"\+?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d)[T\s]+(\d\d:\d\d:\d\d)(\.\d+)?\s*(Z|[+-]\d\d:?\d\d)?")
 _NUSCENES_NAME = re.compile(r".*__(\d{16})")  # Ends with microseconds since 1970.
 _MEGABYTES = 32  # A million dates, which is over a day at 10 Hz.

@@ -6,12 +6,20 @@ import numpy as np
 import pytest
 import yaml
 
-from dpcp_ros.io.sources import SourceError, open_source, topic_of
+from dpcp_ros.io.sources import SourceError, cloud_topics, open_source, topic_of
 from test.layouts import LAYOUTS, MALFORMED, build, yard
-from test.recordings import CLOUD, STAMPS, ouster_clouds, serialized, typestore, write_rosbag2
+from test.recordings import (
+    CLOUD,
+    STAMPS,
+    livox_message,
+    ouster_clouds,
+    serialized,
+    write_mcap,
+    write_ros1_bag,
+    write_rosbag2,
+)
 
-rosbag1 = pytest.importorskip("rosbags.rosbag1", reason="the bags extra is not installed")
-mcap_writer = pytest.importorskip("mcap.writer", reason="the bags extra is not installed")
+pytest.importorskip("rosbags", reason="the bags extra is not installed")
 
 FORMS = [
     *((storage, mode) for storage in ("SQLITE3", "MCAP") for mode in ("NONE", "FILE", "MESSAGE")),
@@ -93,35 +101,41 @@ def test_a_bag_that_went_through_windows(bag, tmp_path):
 
 @pytest.mark.parametrize("compression", [None, "BZ2", "LZ4"])
 def test_a_ros1_bag(tmp_path, compression):
-    writer = rosbag1.Writer(tmp_path / "drive.BAG")
-    if compression:
-        writer.set_compression(writer.CompressionFormat[compression])
-    with writer:
-        connection = writer.add_connection("/lidar", CLOUD, typestore=typestore("ROS1_NOETIC"))
-        for stamp, raw in ouster_clouds(ros1=True):
-            writer.write(connection, stamp + 5, raw)
-    assert_holds_the_clouds(tmp_path / "drive.BAG")
+    assert_holds_the_clouds(
+        write_ros1_bag(tmp_path / "drive.BAG", ouster_clouds(ros1=True), compression)
+    )
 
 
 @pytest.mark.parametrize(
-    ("profile", "encoding", "kind"),
-    [("ros1", "ros1", "sensor_msgs/PointCloud2"), ("", "cdr", CLOUD), ("ros2", "cdr", CLOUD)],
+    ("encoding", "kind"), [("ros1", "sensor_msgs/PointCloud2"), ("cdr", CLOUD)]
 )
 @pytest.mark.parametrize(
     "options",
     [{}, {"use_chunking": False}, {"use_statistics": False}],
     ids=str,
 )
-def test_an_mcap_from_any_tool_with_no_definitions(tmp_path, profile, encoding, kind, options):
-    with (tmp_path / "drive.mcap").open("wb") as stream:
-        writer = mcap_writer.Writer(stream, **options)
-        writer.start(profile)
-        schema = writer.register_schema(kind, "unknown", b"")
-        channel = writer.register_channel("/lidar", encoding, schema)
-        for stamp, raw in ouster_clouds(ros1=encoding == "ros1"):
-            writer.add_message(channel, stamp, raw, stamp)
-        writer.finish()
-    assert_holds_the_clouds(tmp_path / "drive.mcap")
+def test_an_mcap_from_any_tool_with_no_definitions(tmp_path, encoding, kind, options):
+    clouds = ouster_clouds(ros1=encoding == "ros1")
+    assert_holds_the_clouds(write_mcap(tmp_path / "drive.mcap", clouds, kind, encoding, **options))
+
+
+@pytest.mark.parametrize("form", ["SQLITE3", "MCAP", "ROS1"])
+@pytest.mark.parametrize("frame_id", ["a", "livox_frame"])
+def test_livox_scans_keep_their_fields(tmp_path, form, frame_id):
+    package = "livox_ros_driver" if form == "ROS1" else "livox_ros_driver2"
+    points = yard()[:500]
+    kind, store, raw = livox_message(points, STAMPS[0], frame_id, form == "ROS1", package)
+    if form == "ROS1":
+        bag = write_ros1_bag(tmp_path / "a.bag", [(1, raw)], kind=kind, store=store)
+    else:
+        bag = write_rosbag2(tmp_path / "bag", {"/lidar": [(1, raw)]}, form, kind=kind, store=store)
+    (scan,) = open_source(bag)
+    assert (scan.stamp_ns, scan.frame_id, cloud_topics(bag)) == (STAMPS[0], frame_id, ["/lidar"])
+    np.testing.assert_array_equal(scan.points, points)
+    numbers = np.arange(500)
+    fields = {"offset_time": numbers, "reflectivity": numbers % 251, "tag": 16, "line": numbers % 4}
+    for name, values in fields.items():
+        np.testing.assert_array_equal(scan.cloud.column(name), values)
 
 
 def test_several_cloud_topics_are_listed_and_one_can_be_chosen(tmp_path):
