@@ -72,6 +72,7 @@ setup(
             f"ground_node = {NAME}.cli.nodes:ground_node",
             f"player_node = {NAME}.cli.nodes:player_node",
             f"ground_view = {NAME}.cli.nodes:ground_view",
+            f"replay_starter = {NAME}.cli.nodes:replay_starter",
             f"dpcp = {NAME}.cli.main:main",
         ]
     },

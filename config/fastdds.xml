@@ -3,14 +3,13 @@
      The shared-memory segment belongs to the publisher, so give this file to the driver too. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
-    <!-- For this machine. The default segment, 512 kB, is smaller than one scan. -->
+    <!-- For this machine. The default segment, 512 kB, is smaller than one scan.
+         Three segments of 16 MB fit in the 64 MB of /dev/shm that Docker gives. -->
     <transport_descriptor>
       <transport_id>large_shared_memory</transport_id>
       <type>SHM</type>
       <maxMessageSize>8388608</maxMessageSize>
-      <segment_size>67108864</segment_size>
-      <!-- Beside UDP, a cloud travels in 64 kB fragments: room for a full segment of them. -->
-      <port_queue_capacity>2048</port_queue_capacity>
+      <segment_size>16777216</segment_size>
     </transport_descriptor>
     <!-- For every other machine. Its buffers are the system's defaults: see docs/dds.md. -->
     <transport_descriptor>

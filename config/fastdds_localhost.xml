@@ -7,8 +7,7 @@
       <transport_id>large_shared_memory</transport_id>
       <type>SHM</type>
       <maxMessageSize>8388608</maxMessageSize>
-      <segment_size>67108864</segment_size>
-      <port_queue_capacity>2048</port_queue_capacity>
+      <segment_size>16777216</segment_size>
     </transport_descriptor>
   </transport_descriptors>
   <participant profile_name="large_clouds" is_default_profile="true">

@@ -6,21 +6,28 @@ import argparse
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import islice
 from pathlib import Path
 from subprocess import Popen
 from typing import TYPE_CHECKING, Any
 
 from dpcp_ros.cli.nodes import node_command, require_ros
-from dpcp_ros.cli.options import add_config_options, add_source_options, parameters_from, positive
+from dpcp_ros.cli.options import (
+    add_config_options,
+    add_source_options,
+    parameters_from,
+    positive,
+    source_from,
+)
 from dpcp_ros.cli.picture import check_picture, draw
 from dpcp_ros.errors import DpcpError
-from dpcp_ros.io.sources import files_of, open_source, topic_of
+from dpcp_ros.io.sources import files_of, topic_of
 from dpcp_ros.io.writers.staging import StagedOutputs
 from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.launching.environment import isolate
 from dpcp_ros.ros.launching.processes import running
+from dpcp_ros.ros.launching.replay import REPLAY_QUEUE
 
 if TYPE_CHECKING:
     from dpcp_ros.ros.launching.listener import Listener, Received
@@ -28,6 +35,8 @@ if TYPE_CHECKING:
 _SCANS = 50
 _STARTING = 60.0  # Seconds that the node gets for its first diagnostics.
 _DRAINING = 3.0  # Seconds that a result may take once the player has ended.
+# The player sends no TF, and every scan should get its result.
+_FOR_THE_PLAYER = {"base_frame": "", "gravity_frame": "", "queue_size": REPLAY_QUEUE}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,11 +60,16 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.picture:
         check_picture(arguments.picture)
     parameters = parameters_from(arguments)
-    source = open_source(arguments.source, topic=arguments.topic)
+    source = source_from(arguments, parameters)
     config = parameters.config_for(topic_of(source))
-    node_values = NodeParameters.from_values(vars(config) | vars(parameters.node)).values()
-    given = {"source": arguments.source, "source_topic": arguments.topic}
-    player_values = {name: str(value) for name, value in given.items() if value}
+    values = vars(config) | vars(parameters.node) | _FOR_THE_PLAYER
+    node_values = NodeParameters.from_values(values).values()
+    player_values = {
+        "source": str(arguments.source or ""),
+        "source_topic": arguments.topic or "",
+        "scale": arguments.scale,
+        "max_points": parameters.node.max_points,
+    }
     with StagedOutputs(force=arguments.force, inputs=files_of(source)) as outputs:
         picture = arguments.picture and outputs.file(arguments.picture)
         with _pipeline(node_values, player_values) as (results, back_end):
@@ -78,8 +92,11 @@ def _pipeline(
     isolate()
     namespace = f"/demo_{os.getpid()}"
     placed = ["-r", f"__ns:={namespace}"]
-    with ros_context([]), running(node_command("ground_node", node_values, placed)) as node:
-        listener = Listener(namespace)
+    with (
+        ros_context([]),
+        running(node_command("ground_node", node_values, placed)) as node,
+        closing(Listener(namespace)) as listener,
+    ):
         deadline = time.monotonic() + _STARTING
         while not listener.diagnostics:
             listener.receive()

@@ -1,16 +1,18 @@
-"""The executables `ground_node`, `player_node` and `ground_view`."""
+"""The executables `ground_node`, `player_node`, `ground_view` and `replay_starter`."""
 
 import os
 import shutil
 import signal
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from functools import wraps
 from importlib.util import find_spec
 from typing import Any
 
 from dpcp_ros.errors import DpcpError
-from dpcp_ros.ros.launching.processes import parameter_arguments
+from dpcp_ros.ros.launching.environment import apply_profile
+from dpcp_ros.ros.launching.processes import in_ros_terms, parameter_arguments
 
 
 def require_ros() -> None:
@@ -39,7 +41,7 @@ def _executable(body: Callable[[], None]) -> Callable[[], int]:
             require_ros()
             body()
         except (DpcpError, OSError) as error:
-            print(f"{body.__name__}: {error}", file=sys.stderr)
+            print(f"{body.__name__}: {in_ros_terms(error)}", file=sys.stderr)
             return 1
         except KeyboardInterrupt:
             pass
@@ -55,6 +57,7 @@ def ground_node() -> None:
     from dpcp_ros.ros.memory import keep_freed_memory
     from dpcp_ros.ros.running import run_node
 
+    apply_profile()
     keep_freed_memory()
     run_node(GroundNode)
 
@@ -65,15 +68,29 @@ def player_node() -> None:
     from dpcp_ros.ros.player_node import PlayerNode
     from dpcp_ros.ros.running import run_node
 
+    apply_profile()
     run_node(PlayerNode)
 
 
 @_executable
 def ground_view() -> None:
-    """Become RViz, with the shipped view in the frame of the clouds."""
-    from dpcp_ros.ros.launching.viewer import rviz_arguments
+    """Run RViz, and the node `dpcp_view` that feeds it, until RViz is closed."""
+    from dpcp_ros.ros.launching.viewer import ViewNode
+    from dpcp_ros.ros.running import run_node
 
     rviz = shutil.which("rviz2")
     if rviz is None:
         raise DpcpError("rviz2 is not installed; launch with rviz:=false to go without it")
-    os.execv(rviz, [rviz, *rviz_arguments(), *sys.argv[1:]])
+    plain = dict(os.environ)  # RViz publishes no clouds, so the profile would only fill /dev/shm.
+    apply_profile()
+    with ExitStack() as stack:
+        run_node(lambda: ViewNode([rviz, *sys.argv[1:]], plain, stack))
+
+
+@_executable
+def replay_starter() -> None:
+    """Start the paused players of replay.launch.py once all is connected. It sends no clouds."""
+    from dpcp_ros.ros.launching.starter import StarterNode
+    from dpcp_ros.ros.running import run_node
+
+    run_node(StarterNode)

@@ -13,8 +13,9 @@ from dpcp_ros.errors import ConfigError
 from dpcp_ros.ground.settings import check_settings, setting, settings_of
 from dpcp_ros.io.scan import DEFAULT_PERIOD_NS, NANOSECONDS
 from dpcp_ros.io.sources import open_source
+from dpcp_ros.io.sources.scaled import SCALE
 from dpcp_ros.messages.outputs import whole_cloud
-from dpcp_ros.parameters.node import unknown_names
+from dpcp_ros.parameters.node import NodeSettings, unknown_names
 from dpcp_ros.ros.messages import cloud_message, make_header
 from dpcp_ros.ros.parameters import declare, describe, describe_fixed, given_values
 from dpcp_ros.ros.running import POLL_PERIOD, Finished, wall_timer
@@ -28,6 +29,7 @@ _TEXTS = {
     "source_topic": "The topic to play, if a bag has several with clouds.",
     "frame_id": "Replaces the recorded frame, unless it is empty.",
 }
+_NUMBERS = {"scale": SCALE, "max_points": settings_of(NodeSettings)["max_points"]}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,7 @@ class PlayerSettings:
     rate: float = setting(1.0, "Speed, as a multiple of the recorded one.", limits=(0.001, 1000.0))
     loop: bool = setting(False, "Start again after the last scan, instead of exiting.")
     wait_for_subscriber: bool = setting(True, "Hold the first scan until something subscribes.")
+    paused: bool = setting(False, "Hold the next scan.")
 
     def __post_init__(self) -> None:
         check_settings(self)
@@ -47,31 +50,40 @@ class PlayerNode(Node):
 
     def __init__(self) -> None:
         super().__init__("dpcp_player")
-        texts = self._declare(given_values(self))
-        self._frame_id = texts["frame_id"]
-        self._source = open_source(texts["source"] or None, topic=texts["source_topic"] or None)
+        fixed = self._declare(given_values(self))
+        self._frame_id = fixed["frame_id"]
+        self._source = open_source(
+            fixed["source"] or None,
+            topic=fixed["source_topic"] or None,
+            scale=fixed["scale"],
+            max_points=fixed["max_points"],
+        )
         self._publisher = self.create_publisher(PointCloud2, "points", _DEPTH)
         self._pauses = self._play()
         self._due = time.monotonic()
         self._timer = wall_timer(self, POLL_PERIOD, self._advance)
-        name = texts["source"] or "the simulated drive"
+        name = fixed["source"] or "the simulated drive"
         self.get_logger().info(
             f"{len(self._source)} scans of {name} for {self._publisher.topic_name}"
         )
 
-    def _declare(self, given: dict[str, Any]) -> dict[str, str]:
+    def _declare(self, given: dict[str, Any]) -> dict[str, Any]:
+        """Declare every parameter, and return those that are read at start-up only."""
         live = settings_of(PlayerSettings)
         self._settings = PlayerSettings(**{name: given[name] for name in live if name in given})
-        texts = {name: given.get(name, "") for name in _TEXTS}
-        for name, text in texts.items():
+        fixed = {name: given.get(name, "") for name in _TEXTS}
+        for name, text in fixed.items():
             if not isinstance(text, str):
                 raise ConfigError(f"{name} must be text, so put it in quotes; got {text!r}")
         descriptors = {name: describe(item) for name, item in live.items()}
         descriptors |= {name: describe_fixed(text) for name, text in _TEXTS.items()}
-        declare(self, vars(self._settings) | texts, descriptors, self._change)
+        for name, item in _NUMBERS.items():
+            fixed[name] = item.check(name, given.get(name, item.default))
+            descriptors[name] = describe_fixed(item.help)
+        declare(self, vars(self._settings) | fixed, descriptors, self._change)
         for warning in unknown_names(given, descriptors):
             self.get_logger().warning(warning)
-        return texts
+        return fixed
 
     def _change(self, values: dict[str, Any]) -> None:
         self._settings = replace(self._settings, **values)
@@ -100,9 +112,11 @@ class PlayerNode(Node):
                 previous = stamp
                 stamp = previous + DEFAULT_PERIOD_NS if scan.stamp_ns is None else scan.stamp_ns
                 header = make_header(stamp, self._frame_id or scan.frame_id)
-                message = cloud_message(header, whole_cloud(scan.cloud))
+                message = cloud_message(header, whole_cloud(scan.centred().cloud))
                 gap = stamp - previous if index and stamp > previous else DEFAULT_PERIOD_NS
                 yield gap / NANOSECONDS / self._settings.rate
+                while self._settings.paused:
+                    yield POLL_PERIOD
                 self._publisher.publish(message)
             if not (self._settings.loop and len(self._source)):
                 return

@@ -1,12 +1,15 @@
 """Fixtures for live/. They import ROS late, so that the tests beside this file run without it."""
 
 import os
+import shutil
+import subprocess
+from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 
 from dpcp_ros.parameters.node import NodeParameters, live_settings
-from dpcp_ros.ros.launching.environment import OWN_SETUP_VARIABLES, isolate
+from dpcp_ros.ros.launching.environment import PROFILE_VARIABLES, isolate
 
 
 @pytest.fixture(scope="module")
@@ -17,8 +20,6 @@ def ros(tmp_path_factory):
     logs = str(tmp_path_factory.mktemp("ros_log"))
     # Humble always checks the types of message fields. Later distributions must be asked to.
     with patch.dict(os.environ, ROS_PYTHON_CHECK_FIELDS="1", ROS_LOG_DIR=logs):
-        for name in OWN_SETUP_VARIABLES:
-            os.environ.pop(name, None)
         isolate()
         with ros_context([]):
             yield
@@ -51,3 +52,32 @@ def lidar(_shared_lidar):
     assert probe.set_atomically(**live).successful
     probe.reset()
     return _shared_lidar
+
+
+@pytest.fixture
+def no_profile(probe, monkeypatch):
+    """What the test starts has to apply the DDS profile itself."""
+    for name in PROFILE_VARIABLES:
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def installed(no_profile):
+    """The ros2 command, and this package as colcon installs it."""
+    pytest.importorskip("launch_ros", reason="launch_ros is not installed")
+    index = pytest.importorskip("ament_index_python")
+    prefix = index.get_packages_with_prefixes().get("dpcp_ros")
+    if not (shutil.which("ros2") and prefix and Path(prefix, "lib/dpcp_ros").is_dir()):
+        pytest.skip("needs the ros2 command, and a sourced colcon build of dpcp_ros")
+
+
+@pytest.fixture
+def screen(monkeypatch):
+    """A virtual screen for RViz."""
+    if not (shutil.which("rviz2") and shutil.which("Xvfb")):
+        pytest.skip("needs rviz2 and Xvfb")
+    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1400x900x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        monkeypatch.setenv("DISPLAY", f":{server.stdout.readline().strip()}")
+        yield
+        server.terminate()

@@ -1,13 +1,21 @@
-"""The DDS profile, and the command that replays a rosbag2."""
+"""The DDS profile, and the environment of the demo."""
 
+import os
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import pytest
 
-from dpcp_ros import DpcpError
-from dpcp_ros.ros.launching.environment import OWN_SETUP_VARIABLES, config_file, dds_profile
-from dpcp_ros.ros.launching.replay import Rosbag, find_rosbag
-from test import recordings
+from dpcp_ros.ros.launching import environment
+from dpcp_ros.ros.launching.environment import config_file, dds_profile, isolate
+
+DOCKERS_SHM = 64 * 2**20
+OWN_SETUPS = [
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    "FASTDDS_DEFAULT_PROFILES_FILE",
+    "FASTDDS_BUILTIN_TRANSPORTS",
+    "ROS2_EASY_MODE",
+]
 
 
 def test_the_profile_keeps_udp_beside_shared_memory():
@@ -16,7 +24,7 @@ def test_the_profile_keeps_udp_beside_shared_memory():
     assert [item.text for item in ElementTree.parse(path).findall(".//{*}type")] == ["SHM", "UDPv4"]
 
 
-@pytest.mark.parametrize("name", OWN_SETUP_VARIABLES)
+@pytest.mark.parametrize("name", OWN_SETUPS)
 def test_a_users_own_variable_is_left_alone(name):
     assert dds_profile({name: "mine"}) == {}
 
@@ -27,24 +35,26 @@ def test_a_users_own_file_in_the_working_folder_is_left_alone(tmp_path, monkeypa
     assert dds_profile({}) == {}
 
 
-def test_a_rosbag2_is_found_with_its_topic(tmp_path):
-    clouds = recordings.ouster_clouds()
-    one = recordings.write_rosbag2(tmp_path / "one", {"/os/points": clouds})
-    two = recordings.write_rosbag2(tmp_path / "two", {"/a": clouds, "/b": clouds})
-    assert find_rosbag(one, None) == Rosbag(one, "/os/points")
-    assert find_rosbag(two, "b") == Rosbag(two, "/b")
-    with pytest.raises(DpcpError, match="/a, /b"):
-        find_rosbag(two, None)
+@pytest.mark.parametrize("name", ["fastdds.xml", "fastdds_localhost.xml"])
+def test_a_player_the_node_and_the_view_fit_in_dockers_shared_memory(name):
+    size = int(ElementTree.parse(config_file(name)).find(".//{*}segment_size").text)
+    assert 3 * size + 8 * 2**20 <= DOCKERS_SHM  # The rest is for ports and for other processes.
 
 
-def test_other_sources_are_left_to_the_player(tmp_path):
-    drive = recordings.write_raw_drive(tmp_path / "drive")
-    assert find_rosbag(drive, None) is None
-    assert find_rosbag(next(drive.rglob("*.bin")), None) is None
+@pytest.mark.parametrize(
+    ("is_kilted", "name"), [(False, "fastdds_localhost.xml"), (True, "fastdds.xml")]
+)
+def test_ros_localhost_only_counts_until_kilted(monkeypatch, is_kilted, name):
+    monkeypatch.setattr(environment, "_is_kilted_or_later", lambda: is_kilted)
+    assert set(dds_profile({"ROS_LOCALHOST_ONLY": "1"}).values()) == {str(config_file(name))}
 
 
-def test_the_play_command_keeps_a_path_whole_and_passes_rate_and_loop(tmp_path):
-    bag = Rosbag(tmp_path / "my bag", "/points")
-    command = bag.play_command(rate=0.5, loop=True)
-    assert command[:6] == ["ros2", "bag", "play", str(bag.folder), "--rate", "0.5"]
-    assert set(command) - set(bag.play_command(rate=0.5, loop=False)) == {"--loop"}
+def test_the_demo_drops_every_setting_that_can_lead_off_the_machine(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "DEFAULT_FASTDDS_PROFILES.xml").touch()
+    names = ["ROS_DISCOVERY_SERVER", "ROS_STATIC_PEERS", "ROS_SUPER_CLIENT", "CYCLONEDDS_URI"]
+    with patch.dict(os.environ, dict.fromkeys([*names, *OWN_SETUPS], "the user's")):
+        isolate()
+        assert [name for name, value in os.environ.items() if value == "the user's"] == []
+        assert "config/fastdds" in os.environ["FASTDDS_DEFAULT_PROFILES_FILE"]
+        assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"

@@ -19,6 +19,8 @@ ROSDEP_KEYS = {
 # Those of the optional extras, which pip installs. The node runs without them.
 PIP_ONLY = {"linefit", "pypatchworkpp", "mcap", "pypcd4", "rosbags", "zstandard"}
 PIP_ONLY |= {"apsw", "hypothesis", "laspy", "lazrs", "lz4", "lzf", "plyfile"}
+# ROS packages that a vehicle need not carry.
+IF_INSTALLED = {"launch_testing", "livox_ros_driver2", "rosbag2_interfaces", "rosbag2_py"}
 
 
 def modules_imported_by(path):
@@ -35,14 +37,7 @@ def modules_imported_by(path):
 def dependencies_of(*folders):
     paths = (path for folder in folders for path in (ROOT / folder).rglob("*.py"))
     names = {module.partition(".")[0] for path in paths for module in modules_imported_by(path)}
-    names -= {
-        "dpcp_ros",
-        "test",
-        "_typeshed",
-        *sys.stdlib_module_names,
-        *PIP_ONLY,
-        "livox_ros_driver2",
-    }
+    names -= {"dpcp_ros", "test", "_typeshed", *sys.stdlib_module_names, *PIP_ONLY, *IF_INSTALLED}
     return {ROSDEP_KEYS.get(name, name) for name in names}
 
 

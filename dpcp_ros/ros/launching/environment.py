@@ -9,8 +9,17 @@ from dpcp_ros.errors import DpcpError
 
 # Fast DDS 2 reads the first name, and Fast DDS 3 the second.
 PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
-OWN_SETUP_VARIABLES = (*PROFILE_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS")
+OWN_SETUP_VARIABLES = (*PROFILE_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS", "ROS2_EASY_MODE")
 _OWN_SETUP_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")
+
+# Each of these can name another machine, or a server to find the others through.
+_DISCOVERY_VARIABLES = (
+    "ROS_DISCOVERY_SERVER",
+    "ROS_SUPER_CLIENT",
+    "ROS_STATIC_PEERS",
+    "FASTDDS_ENVIRONMENT_FILE",
+    "CYCLONEDDS_URI",
+)
 
 _KILTED_RCLPY = 9  # Its major version.
 
@@ -32,7 +41,8 @@ def dds_profile(environment: Mapping[str, str] = os.environ) -> dict[str, str]:
     """Return the variables that apply the profile for large clouds; none if the user has theirs."""
     if any(name in environment for name in OWN_SETUP_VARIABLES):
         return {}
-    if any(Path(name).is_file() for name in _OWN_SETUP_FILES):
+    reads_folder = environment.get("SKIP_DEFAULT_XML") != "1"
+    if reads_folder and any(Path(name).is_file() for name in _OWN_SETUP_FILES):
         return {}
     if _is_kilted_or_later():  # It warns about the older name, and ignores ROS_LOCALHOST_ONLY.
         return {PROFILE_VARIABLES[-1]: str(config_file("fastdds.xml"))}
@@ -42,15 +52,21 @@ def dds_profile(environment: Mapping[str, str] = os.environ) -> dict[str, str]:
     return dict.fromkeys(PROFILE_VARIABLES, str(profile))
 
 
+def apply_profile() -> None:
+    """Give the profile to this process and its children. Call it before the first node exists."""
+    os.environ.update(dds_profile())
+
+
 def isolate() -> None:
     """Keep this process and its children on this machine, in a DDS domain of their own."""
-    for name in ("ROS_DISCOVERY_SERVER", "ROS_STATIC_PEERS"):
+    for name in (*_DISCOVERY_VARIABLES, *OWN_SETUP_VARIABLES):
         os.environ.pop(name, None)
+    os.environ["SKIP_DEFAULT_XML"] = "1"
     os.environ["ROS_DOMAIN_ID"] = str(_PRIVATE_DOMAINS[os.getpid() % len(_PRIVATE_DOMAINS)])
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     if os.environ.get("ROS_DISTRO") == "humble":  # It has no discovery range.
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
-    os.environ.update(dds_profile())
+    apply_profile()
 
 
 def _is_kilted_or_later() -> bool:

@@ -10,7 +10,7 @@ from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import PointCloud2
 from shape_msgs.msg import Plane as PlaneMessage
 
-from dpcp_ros.ground.result import GroundResult, Plane, Status
+from dpcp_ros.ground.result import GroundResult, Kind, Plane, Status
 from dpcp_ros.messages.cloud import Cloud, decode_cloud
 from dpcp_ros.ros.running import POLL_PERIOD
 
@@ -27,15 +27,16 @@ class Received:
 
     def result(self) -> GroundResult:
         """Return the result that the messages carry. They do not say how it was reached."""
-        points = self.cloud.points
+        kinds = self.cloud.column("kind").astype(np.uint8)
         return GroundResult(
             plane=self.plane,
             inliers=self.cloud.column("ground").astype(bool),
-            valid=np.isfinite(points).all(axis=1) & points.any(axis=1),
+            valid=kinds != Kind.INVALID.value,
             heights=self.cloud.column("height").astype(np.float32),
             iterations=0,
             warm_started=False,
             status=Status.OK if self.plane else Status.NO_SUPPORT,
+            kinds=kinds,
         )
 
 
@@ -54,6 +55,11 @@ class Listener:
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, _DEPTH)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
+
+    def close(self) -> None:
+        """Free the node now. At the interpreter's exit, rclpy's finalisers can raise."""
+        self._executor.shutdown()
+        self._node.destroy_node()
 
     def receive(self) -> Received | None:
         """Return the next scan's result, or None after a short wait."""

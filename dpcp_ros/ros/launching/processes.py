@@ -1,25 +1,14 @@
-"""Start the package's nodes as processes of their own, with no launch system."""
+"""Nodes as processes: their parameters on a command line, and their start and end."""
 
 import json
+import re
 import subprocess
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import IO, Any
 
 _LEAVING = 10.0  # Seconds that a process gets to end by itself.
-
-
-def node_command(
-    executable: str, parameters: Mapping[str, Any] | None = None, ros_arguments: Sequence[str] = ()
-) -> list[str]:
-    """Return the command that runs `ground_node` or `player_node` on this Python."""
-    # Where the executables lie differs between pip and colcon; their entry points do not.
-    code = f"from dpcp_ros.cli.nodes import {executable} as main; raise SystemExit(main())"
-    command = [sys.executable, "-c", code, "--ros-args", *ros_arguments]
-    for name, value in (parameters or {}).items():
-        command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]  # JSON is YAML.
-    return command
+_OPTIONS = {"--topic": "source_topic", "--scale": "scale", "--max-points": "max_points"}
 
 
 def parameter_arguments(parameters: Mapping[str, Any]) -> list[str]:
@@ -28,12 +17,19 @@ def parameter_arguments(parameters: Mapping[str, Any]) -> list[str]:
     return [word for name, value in values.items() for word in ("-p", f"{name}:={value}")]
 
 
+def in_ros_terms(error: Exception) -> str:
+    """Return a source's error with the player's parameters in place of the options of `dpcp`."""
+    return re.sub(r"(?<![^\s(`])--[a-z-]+", lambda word: _OPTIONS.get(word[0], word[0]), str(error))
+
+
 @contextmanager
 def running(
-    command: Sequence[str], log: IO[Any] | None = None
+    command: Sequence[str], log: IO[Any] | None = None, environment: Mapping[str, str] | None = None
 ) -> Iterator["subprocess.Popen[bytes]"]:
     """Run a command for the length of a block, with its output in `log` if that is given."""
-    process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+    process = subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
+    )
     try:
         yield process
     finally:

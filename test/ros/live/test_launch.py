@@ -1,48 +1,25 @@
-"""Both launch files under the real `ros2 launch`, and the other `ros2` verbs, after colcon."""
+"""ground.launch.py under the real `ros2 launch`, and the other `ros2` verbs, after colcon."""
 
-import shutil
-import signal
 import subprocess
-from pathlib import Path
 
 import pytest
-from sensor_msgs.msg import PointCloud2
 
 from dpcp_ros.parameters.node import NodeParameters
-from dpcp_ros.ros.launching.environment import PROFILE_VARIABLES
-from test import recordings
-from test.ros.live.harness import PATIENCE, Lidar, stamp_of
+from test.ros.live.harness import PATIENCE, Lidar
+from test.ros.live.launching import interrupt, launch, launch_file, write_parameters
 
+pytestmark = pytest.mark.usefixtures("installed")
 
-@pytest.fixture(autouse=True)
-def _installed(ros, monkeypatch):
-    pytest.importorskip("launch_ros", reason="launch_ros is not installed")
-    index = pytest.importorskip("ament_index_python")
-    prefix = index.get_packages_with_prefixes().get("dpcp_ros")
-    if not (shutil.which("ros2") and prefix and Path(prefix, "lib/dpcp_ros").is_dir()):
-        pytest.skip("needs the ros2 command, and a sourced colcon build of dpcp_ros")
-    for name in PROFILE_VARIABLES:  # The launch files have to apply the profile themselves.
-        monkeypatch.delenv(name, raising=False)
-
-
-def launch(probe, name, **arguments):
-    arguments["namespace"] = probe.namespace
-    words = [f"{key}:={value}" for key, value in arguments.items()]
-    process = probe.run(["ros2", "launch", "dpcp_ros", f"{name}.launch.py", *words])
-    probe.callback(interrupt, process)  # On SIGTERM, `ros2 launch` would leave its nodes behind.
-    return process
-
-
-def interrupt(process):
-    process.send_signal(signal.SIGINT)
-    return process.wait(PATIENCE)
-
-
-def environment_of(probe, executable):
-    started = f"[{executable}-"
-    line = probe.wait(lambda: [x for x in probe.log.splitlines() if started in x and "pid" in x])[0]
-    pid = line.rpartition("[")[2].rstrip("]")
-    return Path(f"/proc/{pid}/environ").read_text()
+PARENT = """<launch>
+  <push-ros-namespace namespace="{namespace}"/>
+  <include file="$(find-pkg-share dpcp_ros)/launch/{name}.launch.py">
+    <arg name="rviz" value="false"/>
+  </include>
+  <arg name="params_file" default="nav2.yaml"/>
+  <arg name="use_sim_time" default="maybe"/>
+  <log message="Nav2 gets $(var params_file) and $(var use_sim_time)"/>
+</launch>
+"""
 
 
 def test_the_vehicles_node_has_the_defaults_and_ros2_param_changes_its_result(probe):
@@ -50,7 +27,6 @@ def test_the_vehicles_node_has_the_defaults_and_ros2_param_changes_its_result(pr
     lidar = Lidar(probe, "lidar/raw").connect()
     defaults = NodeParameters.from_values({}).values()
     assert probe.get(*defaults, "use_sim_time") == defaults | {"use_sim_time": False}
-    assert "config/fastdds" in environment_of(probe, "ground_node")
     before = lidar.segment().inliers.width
 
     words = [f"{probe.namespace}/dpcp_ground", "distance_threshold", "0.005"]
@@ -63,30 +39,42 @@ def test_the_vehicles_node_has_the_defaults_and_ros2_param_changes_its_result(pr
     assert "Traceback" not in probe.log
 
 
-def test_a_parameter_file_and_the_clock_reach_the_node(probe, tmp_path):
-    path = tmp_path / "my robot.yaml"
-    path.write_text("/**:\n  ros__parameters:\n    max_range: 30\n")
-    launch(probe, "ground", params_file=path, use_sim_time="true")
-    assert probe.get("max_range", "use_sim_time") == {"max_range": 30.0, "use_sim_time": True}
+@pytest.mark.parametrize(
+    ("stored", "argument", "expected"),
+    [(True, {}, True), (True, {"use_sim_time": False}, False), (False, {"use_sim_time": 1}, True)],
+)
+def test_a_file_at_home_is_read_and_sets_the_clock_unless_the_argument_does(
+    probe, tmp_path, monkeypatch, stored, argument, expected
+):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    key = f"{probe.namespace}/dpcp_ground"
+    write_parameters(tmp_path / "my robot.yaml", key, max_range=30, use_sim_time=stored)
+    launch(probe, "ground", params_file="~/my robot.yaml", **argument)
+    assert probe.get("max_range", "use_sim_time") == {"max_range": 30.0, "use_sim_time": expected}
 
 
-def test_a_replay_segments_a_drive_and_ends_with_it(probe, tmp_path):
-    drive = recordings.write_raw_drive(tmp_path / "my drive")
-    inliers = probe.listen("dpcp_ground/inliers", PointCloud2)
-    process = launch(probe, "replay", source=drive, rviz="false", rate="0.5")
-    probe.wait(lambda: set(map(stamp_of, inliers)) == set(recordings.STAMPS))
-    assert "config/fastdds" in environment_of(probe, "player_node")
-    probe.set("dpcp_player", loop=False)
-    assert probe.exit_status(process) == 0
-    assert "Traceback" not in probe.log
+@pytest.mark.parametrize("name", ["ground", "replay"])
+def test_a_missing_parameter_file_stops_the_launch(probe, tmp_path, name):
+    assert probe.exit_status(launch(probe, name, params_file=tmp_path / "no.yaml")) == 1
+    assert f"params_file: {tmp_path / 'no.yaml'} is not a file" in probe.log
+    assert "process started" not in probe.log
 
 
-def test_a_replay_segments_a_rosbag2(probe, tmp_path):
-    drive = recordings.write_raw_drive(tmp_path / "drive")
-    pytest.importorskip("rosbags", reason="the bags extra, which writes the bag, is not installed")
-    topic = f"{probe.namespace}/recorded"
-    convert = ["convert", drive, tmp_path / "bag", "--out-topic", topic]
-    subprocess.run(["ros2", "run", "dpcp_ros", "dpcp", *convert], check=True)
-    inliers = probe.listen("dpcp_ground/inliers", PointCloud2)
-    launch(probe, "replay", source=tmp_path / "bag", rviz="false")
-    probe.wait(lambda: set(map(stamp_of, inliers)) == set(recordings.STAMPS))
+def test_a_file_for_other_nodes_gets_a_warning(probe, tmp_path):
+    launch(probe, "ground", params_file=write_parameters(tmp_path / "nav2.yaml", "amcl", a=1))
+    probe.wait_for_log(f"found no parameters for {probe.namespace}/dpcp_ground")
+
+
+@pytest.mark.parametrize("name", ["ground", "replay"])
+def test_an_included_file_keeps_its_defaults_to_itself(probe, tmp_path, name):
+    parent = tmp_path / "robot.launch.xml"
+    parent.write_text(PARENT.format(namespace=probe.namespace, name=name))
+    launch_file(probe, parent)
+    probe.wait_for_log("Nav2 gets")
+    assert "Nav2 gets nav2.yaml and maybe" in probe.log
+    probe.wait_for_log(f"listening to {probe.namespace}/points")
+
+
+def test_the_node_is_not_started_on_its_own_output(probe):
+    probe.exit_status(launch(probe, "ground", topic="dpcp_ground/obstacles", rviz="true"))
+    assert "own outputs" in probe.log
