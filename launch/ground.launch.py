@@ -19,7 +19,8 @@ def ground(given: Arguments) -> list[Action]:
     views = [given.node("ground_view")] if given.flag("rviz") else []
     # Only the view ends with the node: a larger launch file may include this one.
     stops = [EmitEvent(event=ShutdownProcess(process_matcher=matches_action(v))) for v in views]
-    return [given.ground_node({"points": given.text["topic"]}, clock, on_exit=stops), *views]
+    node = given.ground_node({"points": given.text["topic"]}, clock, on_exit=stops or None)
+    return [node, *views]
 
 
 def generate_launch_description() -> LaunchDescription:
