@@ -1,7 +1,7 @@
 """The node `dpcp_starter`: holds a replay back until no scan can be missed."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rcl_interfaces.srv import SetParameters
@@ -13,7 +13,10 @@ from dpcp_ros.ros.launching.view import VIEW_NAME
 from dpcp_ros.ros.parameters import given_values
 from dpcp_ros.ros.running import POLL_PERIOD, Finished, wall_timer
 
-_CONNECTING = 0.5  # Seconds for the others to learn of each other, once this node knows them all.
+# Seconds. Two processes that this node has found may not have found each other, nor a recorder of
+# the results: Fast DDS can miss a new process until it announces itself again, every 3 s.
+_DISCOVERY = 3.5
+_MATCHING = 0.5  # Seconds for a new subscription to connect, between processes that have met.
 _RETRY = 1.0  # Seconds. A server that has not yet matched a new client drops its reply.
 
 
@@ -28,8 +31,7 @@ class StarterNode(Node):
     def __init__(self) -> None:
         super().__init__("dpcp_starter")
         given = given_values(self)
-        self._links = [(topic, NODE_NAME) for topic in given.get("inputs", ())]
-        self._links += [(topic, VIEW_NAME) for topic in given.get("shown", ())]
+        self._inputs, self._shown = given.get("inputs", ()), given.get("shown", ())
         self._calls = [self._unpause(name) for name in given.get("players", ())] or [self._resume()]
         self._steps = self._start()
         wall_timer(self, POLL_PERIOD, lambda: next(self._steps))
@@ -45,9 +47,12 @@ class StarterNode(Node):
         return self.create_client(Resume, "rosbag2_player/resume"), Resume.Request()
 
     def _start(self) -> Iterator[None]:
-        while not self._is_connected():
+        while not (self._has_players() and self._feed(self._inputs, NODE_NAME)):
             yield
-        yield from _pause(_CONNECTING)
+        discovered = time.monotonic() + _DISCOVERY
+        while not self._feed(self._shown, VIEW_NAME):
+            yield
+        yield from _pause(max(discovered - time.monotonic(), _MATCHING))
         while self._calls:
             replies = [(call, call[0].call_async(call[1])) for call in self._calls]
             for _ in _pause(_RETRY):
@@ -57,11 +62,12 @@ class StarterNode(Node):
                     break
         raise Finished
 
-    def _is_connected(self) -> bool:
-        return all(client.service_is_ready() for client, _ in self._calls) and all(
-            self.count_publishers(topic) and self._subscribes(name, topic)
-            for topic, name in self._links
-        )
+    def _has_players(self) -> bool:
+        return all(client.service_is_ready() for client, _ in self._calls)
+
+    def _feed(self, topics: Sequence[str], name: str) -> bool:
+        """Return whether each topic has a publisher, and the node `name` as a subscriber."""
+        return all(self.count_publishers(item) and self._subscribes(name, item) for item in topics)
 
     def _subscribes(self, name: str, topic: str) -> bool:
         found = self.get_subscriptions_info_by_topic(topic)

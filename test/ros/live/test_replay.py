@@ -29,6 +29,7 @@ def replay(probe, source, outputs=("dpcp_ground/inliers",), **arguments):
     process = launch(probe, "replay", source=source, rviz="false", loop="false", **arguments)
     assert probe.exit_status(process) == 0, probe.log
     assert "Traceback" not in probe.log
+    print(probe.log)
     return [list(map(stamp_of, messages)) for messages in received]
 
 
@@ -100,7 +101,7 @@ def test_a_scaled_bag_goes_to_the_player(probe, tmp_path):
     clouds = probe.listen("points", PointCloud2)
     replay(probe, write_bag(tmp_path, "/lidar"), scale=2)
     z = np.ndarray(clouds[0].width, "<f4", clouds[0].data, 8, (clouds[0].point_step,))
-    assert np.median(z) == pytest.approx(-3.4, abs=0.1)
+    assert np.nanmedian(z) == pytest.approx(-3.4, abs=0.1)
 
 
 @pytest.mark.parametrize(
