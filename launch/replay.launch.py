@@ -52,7 +52,8 @@ class Replay:
         found = find_recordings(self.path) if self.path else []
         bag = find_rosbag(found[0]) if len(found) == 1 and self.scale == 1 else None
         feeds = self.feeds(bag)
-        overrides: dict[str, Any] = {"queue_size": given.stored.get("queue_size", REPLAY_QUEUE)}
+        queue = max(self.parameters.node.queue_size, REPLAY_QUEUE)
+        overrides: dict[str, Any] = {"queue_size": queue}
         if bag and bag.can_play(feeds.values()):  # The node listens on the recorded topics.
             players, names, inputs = [self.bag_player(bag, list(feeds.values()))], [], feeds
             overrides["use_sim_time"] = True

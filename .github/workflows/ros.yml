@@ -19,8 +19,8 @@ jobs:
         distribution: [humble, jazzy]
     container:
       image: ros:${{ matrix.distribution }}
-      # Each process takes a 64 MB segment, which is all that Docker gives by default.
-      options: --shm-size=2g
+      # The tests run more processes at once than fit in Docker's 64 MB of shared memory.
+      options: --shm-size=1g
     defaults:
       run:
         shell: bash

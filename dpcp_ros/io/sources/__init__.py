@@ -83,14 +83,3 @@ def _one_recording(path: Path) -> Path:
         names = [str(item) for item in found[:_MOST_LISTED]] + ["..."] * (len(found) > _MOST_LISTED)
         raise SourceError(f"{path}: holds {len(found)} recordings; choose from {', '.join(names)}")
     return found[0]
-
-
-def cloud_topics(path):  # TEMP
-    from dpcp_ros.io.sources.bag_metadata import read_metadata
-
-    path = _one_recording(path)
-    return (
-        []
-        if scan_files(path)
-        else [t.name for t in read_metadata(path / "metadata.yaml")[1] if "Cloud" in t.type]
-    )

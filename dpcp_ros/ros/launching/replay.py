@@ -12,7 +12,7 @@ from dpcp_ros.parameters.files import NODE_NAME
 from dpcp_ros.parameters.node import DEFAULT_TOPICS, topic_key
 
 REPLAY_QUEUE = 30
-"""The node's `queue_size` in a replay, where a late result is better than none."""
+"""The node's least `queue_size` in a replay, where a late result is better than none."""
 EVERY_TOPIC = "all"
 TF_TOPICS = ("/tf", "/tf_static")
 

@@ -10,8 +10,7 @@ from typing import Any
 
 from dpcp_ros.io.sources.bag_metadata import Topic
 from dpcp_ros.io.sources.folders import child
-from dpcp_ros.messages.cloud import CLOUD_TYPE
-from dpcp_ros.messages.livox import is_livox_type
+from dpcp_ros.messages.livox import is_cloud_type
 from dpcp_ros.ros.launching.replay import REPLAY_QUEUE
 
 # The player's clock runs while it fills its queue, so a long queue starts each loop with a burst.
@@ -33,9 +32,7 @@ class Rosbag:
 
     def clouds(self) -> list[str]:
         """Return the topics that the ground node can read."""
-        return sorted(
-            name for name, kind in +self.topics if kind == CLOUD_TYPE or is_livox_type(kind)
-        )
+        return sorted(name for name, kind in +self.topics if is_cloud_type(kind))
 
     def can_play(self, names: Collection[str]) -> bool:
         """Return whether the message packages of these topics are installed."""

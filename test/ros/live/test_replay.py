@@ -29,7 +29,6 @@ def replay(probe, source, outputs=("dpcp_ground/inliers",), **arguments):
     process = launch(probe, "replay", source=source, rviz="false", loop="false", **arguments)
     assert probe.exit_status(process) == 0, probe.log
     assert "Traceback" not in probe.log
-    print(probe.log)
     return [list(map(stamp_of, messages)) for messages in received]
 
 
@@ -75,7 +74,7 @@ def test_every_scan_of_every_loop_gets_its_result(probe, tmp_path):
     launch(probe, "replay", source=bag, rviz="false", rate=3)
     probe.wait(lambda: len(inliers) >= 5 * len(STAMPS))
     assert list(map(stamp_of, inliers))[: 5 * len(STAMPS)] == 5 * STAMPS
-    assert probe.get("use_sim_time") == {"use_sim_time": True}
+    assert probe.get("use_sim_time", "queue_size") == {"use_sim_time": True, "queue_size": 30}
 
 
 @pytest.mark.parametrize("is_readable", [True, False], ids=["ros2 bag", "the player"])

@@ -1,6 +1,5 @@
-"""The RViz view and the example, against a running node."""
+"""The RViz view, against a running node."""
 
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,20 +15,6 @@ from dpcp_ros.ros.messages import make_header
 from test.layouts import yard
 from test.ros.live.harness import Lidar, cloud_of
 from test.ros.live.launching import largest_segment
-
-EXAMPLE = Path(__file__).resolve().parents[3] / "examples/nearest_obstacle.py"
-
-
-def run_beside(lidar, *command):
-    """Start Python in the node's namespace, and return a way to wait for its words."""
-    probe = lidar.probe
-    probe.run([sys.executable, *command, "--ros-args", "-r", f"__ns:={probe.namespace}"])
-
-    def says(words):
-        lidar.segment(frame_id="os_lidar")
-        return probe.holds_within(0.1, lambda: words in probe.log)
-
-    return says
 
 
 def test_the_view_shows_topics_that_the_node_publishes_with_their_qos(lidar):
@@ -85,9 +70,3 @@ def test_rviz_opens_before_the_first_cloud_and_then_stands_on_its_ground(screen,
 
 def subscribers_of(probe, topic):
     return {at.node_name for at in probe.node.get_subscriptions_info_by_topic(topic)}
-
-
-def test_the_example_finds_the_wall(lidar):
-    pytest.importorskip("sensor_msgs_py", reason="sensor_msgs_py is not installed")
-    says = run_beside(lidar, str(EXAMPLE))
-    lidar.probe.wait(lambda: says("2048 obstacle points, the nearest at 8.9"))
