@@ -90,27 +90,27 @@
     # Allowed: six finite numbers, each minimum at most its maximum.
     body: [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
 
-    # The vehicle's frame. TF then gives its position and, without gravity_frame, up. Set it for
-    # clouds in odom or map, or to give body once for several LiDARs.
+    # The vehicle's TF frame. It gives the position, and up unless gravity_frame is set. Set it for
+    # clouds in odom or map, or to share one body between LiDARs.
     # Allowed: a TF frame, or empty.
     base_frame: ''
 
-    # A frame whose z points up, such as odom. TF then gives up for each scan. Set it for legged,
-    # hand-held and flying sensors.
+    # A TF frame whose z axis points up, such as odom. It replaces the parameter up. Set it for
+    # legged, hand-held and flying sensors.
     # Allowed: a TF frame, or empty.
     gravity_frame: ''
 
-    # Reliability of the subscriptions. auto follows each topic's publishers. reliable gets nothing
+    # Reliability of the subscriptions. auto matches each topic's publishers. reliable gets nothing
     # from a best-effort driver; best_effort can lose clouds.
     # Allowed: one of auto, reliable, best_effort.
     input_reliability: auto
 
-    # How many waiting clouds a node that has fallen behind keeps. It drops the older ones. Too
-    # small: a burst loses scans. Too large: an overloaded node answers late.
+    # How many clouds can wait to be processed. When more arrive, the oldest are dropped. Too small:
+    # a burst loses scans. Too large: an overloaded node answers late.
     # Allowed: an integer from 1 to 1000.
     queue_size: 2
 
-    # A larger cloud is refused at once. Bounds the time and memory that one message can take.
+    # A cloud with more points is refused. Limits the time and memory that one message can take.
     # Allowed: an integer from 1 to 1000000000.
     max_points: 5000000
 
@@ -119,10 +119,10 @@
     # Allowed: true or false.
     show_cells: false
 
-    # The input topics, one for each LiDAR. Read at start-up only. Any list but the default puts
-    # each topic's outputs under ~/<topic>/.
+    # The input topics, one for each LiDAR. Read at start-up only. Unless it is the default, each
+    # topic's outputs are under ~/<topic>/.
     # Allowed: a list of distinct topic names.
     input_topics: [points]
 
-    # Which way is up for this topic alone, or inherit to follow up.
+    # Which way is up for this topic, or inherit to use the shared up.
     # points.up: [0.0, 0.0, -1.0]

@@ -1,34 +1,45 @@
-# Merge this into Nav2's parameter file. Nav2 needs TF from the cloud's frame to the costmap's.
-# It subscribes best effort, so give it the DDS profile too (docs/dds.md).
+# A Nav2 costmap for a vehicle with a LiDAR on its roof. See docs/navigation.md.
+/**/dpcp_ground:
+  ros__parameters:
+    base_frame: base_link
+    clearance: 2.2  # The vehicle's height and a margin.
+    body: [-1.1, 1.1, -0.7, 0.7, 0.1, 2.0]
+
 local_costmap:
   local_costmap:
     ros__parameters:
-      plugins: [obstacle_layer, inflation_layer]
-      obstacle_layer:
-        plugin: nav2_costmap_2d::ObstacleLayer
-        observation_sources: obstacles ground
-        # Heights here are in the costmap's frame. The ground is gone already, so the lower limit
-        # only has to let through what stands at the bottom of a slope.
-        min_obstacle_height: -2.0
-        max_obstacle_height: 2.0
+      global_frame: odom
+      robot_base_frame: base_link
+      footprint: "[[1.0, 0.6], [1.0, -0.6], [-1.0, -0.6], [-1.0, 0.6]]"
+      rolling_window: true
+      width: 24
+      height: 24
+      resolution: 0.1
+      plugins: [voxel_layer, inflation_layer]
+      voxel_layer:
+        plugin: nav2_costmap_2d::VoxelLayer
+        origin_z: -1.0
+        z_resolution: 0.4
+        z_voxels: 16
+        min_obstacle_height: -1000.0
+        max_obstacle_height: 1000.0
+        observation_sources: obstacles rays
         obstacles:
-          topic: /dpcp_ground/outliers
+          topic: /dpcp_ground/obstacles
           data_type: PointCloud2
           marking: true
-          clearing: true
-          min_obstacle_height: -2.0
-          max_obstacle_height: 2.0
-          obstacle_min_range: 0.5  # Keeps the robot's own body out.
-          obstacle_max_range: 10.0
-          raytrace_max_range: 12.0
-        # A ray that reaches the ground shows that the cells before it are free.
-        ground:
-          topic: /dpcp_ground/inliers
+          clearing: false
+          min_obstacle_height: -1000.0
+          max_obstacle_height: 1000.0
+          obstacle_max_range: 11.0
+        rays:
+          topic: /dpcp_ground/labelled
           data_type: PointCloud2
           marking: false
           clearing: true
-          min_obstacle_height: -2.0
-          max_obstacle_height: 2.0
+          min_obstacle_height: -1000.0
+          max_obstacle_height: 1000.0
           raytrace_max_range: 12.0
       inflation_layer:
         plugin: nav2_costmap_2d::InflationLayer
+        inflation_radius: 1.5

@@ -20,7 +20,7 @@ def on_obstacles(cloud: PointCloud2) -> None:
 def main() -> None:
     rclpy.init()
     node = rclpy.create_node("nearest_obstacle")
-    node.create_subscription(PointCloud2, "dpcp_ground/outliers", on_obstacles, 5)
+    node.create_subscription(PointCloud2, "dpcp_ground/obstacles", on_obstacles, 5)
     with suppress(KeyboardInterrupt, ExternalShutdownException):
         rclpy.spin(node)
 

@@ -15,8 +15,8 @@ DEFAULT_TOPICS = ("points",)
 INHERIT = "inherit"  # The value of `<topic>.up` that follows the shared `up`.
 
 TOPICS_HELP = "The input topics, one for each LiDAR. Read at start-up only."
-TOPICS_ADVICE = "Any list but the default puts each topic's outputs under ~/<topic>/."
-TOPIC_UP_HELP = f"Which way is up for this topic alone, or {INHERIT} to follow up."
+TOPICS_ADVICE = "Unless it is the default, each topic's outputs are under ~/<topic>/."
+TOPIC_UP_HELP = f"Which way is up for this topic, or {INHERIT} to use the shared up."
 
 _LIST = re.compile(r"\s*\[\s*(.*)\]\s*", re.DOTALL)
 _TOPIC_NAME = re.compile(r"(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
@@ -42,30 +42,30 @@ class NodeSettings:
     """The node's own settings, beside those of its segmenters."""
 
     base_frame: str = _frame(
-        "The vehicle's frame. TF then gives its position and, without gravity_frame, up.",
-        advice="Set it for clouds in odom or map, or to give body once for several LiDARs.",
+        "The vehicle's TF frame. It gives the position, and up unless gravity_frame is set.",
+        advice="Set it for clouds in odom or map, or to share one body between LiDARs.",
     )
     gravity_frame: str = _frame(
-        "A frame whose z points up, such as odom. TF then gives up for each scan.",
+        "A TF frame whose z axis points up, such as odom. It replaces the parameter up.",
         advice="Set it for legged, hand-held and flying sensors.",
     )
     input_reliability: str = setting(
         "auto",
-        "Reliability of the subscriptions. auto follows each topic's publishers.",
+        "Reliability of the subscriptions. auto matches each topic's publishers.",
         choices=("auto", "reliable", "best_effort"),
         advice="reliable gets nothing from a best-effort driver; best_effort can lose clouds.",
     )
     queue_size: int = setting(
         2,
-        "How many waiting clouds a node that has fallen behind keeps. It drops the older ones.",
+        "How many clouds can wait to be processed. When more arrive, the oldest are dropped.",
         limits=(1, 1000),
         advice="Too small: a burst loses scans. Too large: an overloaded node answers late.",
     )
     max_points: int = setting(
         MAX_POINTS,
-        "A larger cloud is refused at once.",
+        "A cloud with more points is refused.",
         limits=(1, 1_000_000_000),
-        advice="Bounds the time and memory that one message can take.",
+        advice="Limits the time and memory that one message can take.",
     )
     show_cells: bool = setting(
         False,

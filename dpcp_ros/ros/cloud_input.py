@@ -74,7 +74,7 @@ class CloudInput:
         if (kind, qos) != (self._type, self._qos):
             self._node.destroy_subscription(self._subscription)
             self._subscribe(kind, qos)
-            said = f"subscribed as {qos.reliability.name.lower()}, to {kind}"
+            said = f"subscribed as {qos.reliability.name.lower()} ({kind})"
             self._node.get_logger().info(f"{self.name}: {said}")
 
     def why_silent(self) -> str:
@@ -119,11 +119,9 @@ class CloudInput:
         return [
             name
             for name, types in self._node.get_topic_names_and_types()
-            if name not in own
-            and any(map(_is_cloud, types))
-            and any(
-                map(_is_cloud, self._offers(name))
-            )  # A subscriber alone gives a topic its type.
+            if name not in own and any(map(_is_cloud, types))
+            # A subscriber alone gives a topic its type, so look for a publisher too.
+            if any(map(_is_cloud, self._offers(name)))
         ]
 
     def _subscribe(self, kind: str, qos: QoSProfile) -> None:

@@ -65,7 +65,7 @@ class GroundNode(Node):
             if sensor.input.name in outputs:
                 raise ConfigError(
                     f"the input {sensor.input.name} is one of the node's own outputs, so each "
-                    "scan would go round for ever: give the LiDAR's topic"
+                    "scan would be processed endlessly: use the LiDAR's topic"
                 )
 
     def _announce(self, warnings: list[str]) -> None:
