@@ -71,7 +71,8 @@ def sight(points: NDArray[Any], result: GroundResult, origin: ArrayLike | None) 
     if len(first) + len(second) < _FLAT_SHARE * len(near):
         return NOT_FLAT
     layers = [first, second] if len(second) > _ROAD_SHARE * len(near) else [first]
-    return Plane(*normal.tolist(), max(float(np.median(layer)) for layer in layers))
+    a, b, c = normal.tolist()
+    return Plane(a, b, c, max(float(np.median(layer)) for layer in layers))
 
 
 def calibrate(sightings: Mapping[str, Plane | str]) -> Calibration:

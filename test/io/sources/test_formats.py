@@ -93,6 +93,7 @@ TEXTS = {
     "spaces": "  1.5   -2  0.25\n3 4.5 -6\n",
     "tabs": "1.5\t-2\t0.25\t\r\n3\t4.5\t-6\t\r\n\r\n",
     "commas": "1.5, -2, 0.25\r3, 4.5, -6",
+    "spaced_commas": "x, y, z\n1.5, -2, 0.25\n3, 4.5, -6",
     "decimal_commas": "1,5 -2 0,25\n3 4,5 -6",
     "excel_germany": "sep=;\nZ;X;Y\n0,25;1,5;-2\n-6;3;4,5\n;;\n",
     "quoted": '"y","x","z"\n"-2","1,5","0,25"\n"4,5","3","-6"\n',
@@ -108,6 +109,24 @@ TEXTS = {
 def test_text_as_people_save_it(tmp_path, form, encoding):
     (tmp_path / "a.txt").write_bytes(TEXTS[form].encode(encoding))
     assert only_scan(tmp_path / "a.txt").points.tolist() == [[1.5, -2, 0.25], [3, 4.5, -6]]
+
+
+@pytest.mark.parametrize("header", ["", "x,y,z,i\n"])
+@pytest.mark.parametrize("row", ["#VALUE!,2,3,4", "#N/A,2,3,4", "n/a,2,3,4", ",2,3,4", ",,,4"])
+def test_a_row_with_a_missing_coordinate_keeps_its_place(tmp_path, header, row):
+    (tmp_path / "a.csv").write_text(f"{header}{row}\n5,6,7,8\n{row}\n")
+    assert np.isnan(only_scan(tmp_path / "a.csv").points[:, 0]).tolist() == [True, False, True]
+
+
+@pytest.mark.parametrize("point_format", [0, 3, 6, 7, 8, 10])
+def test_a_laz_of_several_chunks_with_extra_bytes(tmp_path, point_format):
+    laspy = pytest.importorskip("laspy", reason="the las extra is not installed")
+    cloud = laspy.create(point_format=point_format, file_version="1.4")
+    cloud.add_extra_dim(laspy.ExtraBytesParams("range", "f4"))
+    cloud.x = cloud.y = cloud.z = cloud.range = np.arange(50_010) % 100
+    cloud.write(tmp_path / "a.laz")
+    read = only_scan(tmp_path / "a.laz").cloud
+    assert read.column("z").tolist() == read.column("range").tolist() == list(cloud.range)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dpcp_ros.io.columns import cloud_from_columns, narrowed
-from dpcp_ros.io.sources.formats.dialect import COMMENTS, Dialect, find_dialect, is_comment
+from dpcp_ros.io.sources.formats.dialect import COMMENTS, MISSING, Dialect, find_dialect, is_comment
 from dpcp_ros.io.sources.formats.lines import Line, Row, blocks_of, not_a_number, numbered_lines
 from dpcp_ros.io.sources.limits import check_limits
 from dpcp_ros.messages.cloud import AXES, Cloud, CloudError
@@ -20,7 +20,6 @@ _LOG = logging.getLogger(__name__)
 
 _START = 1 << 16  # Characters, within which the first point must come.
 _MOST_LINES_ABOVE = 100
-_MISSING = ("", "na", "n/a", "#n/a", "null", "none", "-nan(ind)")
 _GROUPED = re.compile(r"[-+]?\d{1,3}([.,'\s])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
 _BLOCK = 1 << 17  # Characters whose lines are counted at a time, while they are in the cache.
 _UNCOUNTED = "\n\x1a" + "".join(COMMENTS)  # What a line that holds no point starts with.
@@ -143,7 +142,7 @@ def _plain(cell: str) -> str:
     cell = cell.strip().replace("\u2212", "-")
     if grouped := _GROUPED.fullmatch(cell):
         return cell.replace(grouped[1], "")
-    return "nan" if cell.lower() in _MISSING else cell
+    return "nan" if MISSING.fullmatch(cell) else cell
 
 
 def _number(line: int, cell: str) -> float:

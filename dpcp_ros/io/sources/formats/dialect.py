@@ -9,7 +9,9 @@ from dpcp_ros.io.columns import unnamed_columns
 from dpcp_ros.io.sources.formats.lines import Line
 from dpcp_ros.messages.cloud import AXES, CloudError
 
-COMMENTS = ("#", "//", "%")
+COMMENTS = ("#", "//", "%", "```")
+MISSING = re.compile(r"|na|n/a|null|none|-nan\(ind\)|#n/a|#[a-z/0]+[!?]", re.IGNORECASE)
+"""How tables and spreadsheets write that a cell has no value."""
 
 _SPACES = ""
 # In the order in which they are tried. A comma is last, since it can also be the decimal mark.
@@ -41,8 +43,11 @@ class Dialect:
 
 
 def is_comment(line: str) -> bool:
-    """Return whether a line is a comment."""
-    return line.lstrip().startswith(COMMENTS)
+    """Return whether a line is a comment, and not a row that starts with an error like #N/A."""
+    text = line.lstrip()
+    return text.startswith(COMMENTS) and not (
+        text[0] == "#" and MISSING.fullmatch(re.split(r"[,;|\s]", text)[0])
+    )
 
 
 def find_dialect(lines: Sequence[Line]) -> Dialect:
@@ -60,14 +65,20 @@ def _dialect_at(number: int, line: str, above: list[str]) -> Dialect | None:
     """Return the dialect if `line` is the first point."""
     rows = {separator: _cells(line, separator) for separator in _SEPARATORS}
     for header in reversed(above):
+        fitting = {}  # How many of the coordinates each dialect can read.
         for separator, cells in rows.items():
-            names = _names(header, separator, len(cells))
-            if names and any(_is_number(cells[names.index(axis)]) for axis in AXES):
-                return Dialect(separator, names, number)
+            if names := _names(header, separator, len(cells)):
+                axes = [cells[names.index(axis)] for axis in AXES]
+                if _is_point(axes, cells):
+                    fitting[Dialect(separator, tuple(names), number)] = sum(map(_is_value, axes))
+        if fitting:
+            return max(fitting, key=fitting.__getitem__)
     for separator, cells in rows.items():
-        if len(cells) >= len(AXES) and all(map(_is_number, cells[: len(AXES)])):
-            while not cells[-1]:
-                cells.pop()
+        while cells and not cells[-1]:
+            cells.pop()
+        axes = cells[: len(AXES)]
+        is_plain = len(axes) == len(AXES) and all(map(_is_value, axes)) and not _pandas_names(cells)
+        if is_plain and _is_point(axes, cells):
             _check_no_header(above, separator, len(cells))
             return Dialect(separator, unnamed_columns(len(cells)), number)
     is_numeric = any(sum(map(_is_number, row)) > max(1, len(row) / 2) for row in rows.values())
@@ -137,6 +148,15 @@ def _split(line: str, separator: str) -> list[str]:
     if not separator:
         line = " ".join(line.split())
     return next(csv.reader([line], delimiter=separator[:1] or " ", skipinitialspace=True))
+
+
+def _is_point(axes: list[str], row: list[str]) -> bool:
+    """Whether a row with these coordinates is a point, if only one with no return."""
+    return any(map(_is_number, axes)) or (all(map(_is_value, axes)) and any(map(_is_number, row)))
+
+
+def _is_value(cell: str) -> bool:
+    return _is_number(cell) or MISSING.fullmatch(cell) is not None
 
 
 def _is_number(cell: str) -> bool:

@@ -8,6 +8,7 @@ import laspy
 import numpy as np
 
 from dpcp_ros.io.columns import cloud_from_columns, narrowed
+from dpcp_ros.io.sources.formats.laz import check_laz
 from dpcp_ros.io.sources.formats.records import check_count
 from dpcp_ros.io.sources.limits import check_limits
 from dpcp_ros.messages.cloud import AXES, Cloud, CloudError
@@ -33,7 +34,7 @@ def read_las(path: Path, max_points: int) -> Cloud:
         elif points:
             import lazrs  # noqa: F401  # So that its absence is reported as such.
 
-            _check_chunk_table(stream, size)
+            check_laz(stream, size, header)
         record = _read_points(reader)
     others = [name for name in header.point_format.dimension_names if name.lower() not in AXES]
     with np.errstate(over="ignore", invalid="ignore"):
@@ -51,20 +52,6 @@ def _check_header(stream: BinaryIO, size: int) -> None:
     points_at, records = _SIZES.unpack(start)
     if not _SIZES.size + records * _SMALLEST_RECORD <= points_at <= min(size, _MAX_HEADER):
         raise CloudError(f"its header is truncated, damaged or over {_MAX_HEADER // MEGABYTE} MB")
-
-
-def _check_chunk_table(stream: BinaryIO, size: int) -> None:
-    """Check the size that lazrs trusts: it ends the process if it cannot allocate the table."""
-    start = stream.tell()
-    table_at = int.from_bytes(stream.read(8), "little", signed=True)
-    if table_at <= start:  # A writer that cannot seek puts the offset at the end.
-        stream.seek(size - 8)
-        table_at = int.from_bytes(stream.read(8), "little", signed=True)
-    is_there = start < table_at <= size - 8
-    stream.seek(table_at + 4 if is_there else size)
-    if not is_there or int.from_bytes(stream.read(4), "little") > min(size, MEGABYTE):
-        raise CloudError("truncated or damaged: its table of compressed chunks is missing")
-    stream.seek(start)
 
 
 def _read_points(reader: Any) -> Any:

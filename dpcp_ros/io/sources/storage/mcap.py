@@ -15,6 +15,7 @@ from mcap.records import Channel, Schema
 from dpcp_ros.io.sources.bag_metadata import Topic
 from dpcp_ros.io.sources.storage.streams import (
     LARGE_CHUNK,
+    BoundedFile,
     CutShortError,
     Message,
     Section,
@@ -29,7 +30,7 @@ class McapFile:
     """An open MCAP file."""
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
-        self._stream = stream = stack.enter_context(path.open("rb"))
+        self._stream = stream = stack.enter_context(BoundedFile(path))
         self.is_whole = stream.seek(-len(MAGIC), os.SEEK_END) > 0 and stream.read() == MAGIC
         stream.seek(0)
         self._reader = SeekingReader(stream, validate_crcs=True, record_size_limit=LARGE_CHUNK)

@@ -6,12 +6,15 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
 from rosbags.rosbag1.reader import Header, Reader, ReaderError, RecordType
 
 from dpcp_ros.io.sources.bag_metadata import Topic
 from dpcp_ros.io.sources.storage.streams import (
     LARGE_CHUNK,
+    BoundedFile,
     CutShortError,
     Message,
     Section,
@@ -26,11 +29,12 @@ class Ros1File:
     """An open ROS 1 bag."""
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
-        self._stream = stack.enter_context(path.open("rb"))
+        self._stream = stack.enter_context(BoundedFile(path))
         self._topics: dict[int, Topic] = {}
         self._reader: Reader | None = None
-        with suppress(ReaderError):  # The recorder writes the index last.
-            self._reader = stack.enter_context(Reader(path))
+        bounded: Any = SimpleNamespace(exists=path.exists, open=lambda _: BoundedFile(path))
+        with suppress(ReaderError, ValueError):  # The recorder writes the index last.
+            self._reader = stack.enter_context(Reader(bounded))
         self.is_whole = self._reader is not None
 
     def topics(self) -> Counter[Topic]:

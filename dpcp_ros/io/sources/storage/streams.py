@@ -7,6 +7,7 @@ import struct
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, Protocol
 
 import lz4.frame
@@ -31,6 +32,19 @@ _DISK_BLOCK = 4096
 
 class CutShortError(Exception):
     """A file cannot be read past this point. What came before it is whole."""
+
+
+class BoundedFile(io.BufferedReader):
+    """A file for a library that reads whatever length a damaged record gives."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+
+    def read(self, size: int | None = -1) -> bytes:
+        """Return the next `size` bytes, unless no record may be that large."""
+        if size and size > 2 * LARGE_CHUNK:  # Compression can make a chunk a little larger.
+            raise ValueError(f"it is damaged: a record says that it has {size} bytes")
+        return super().read(size)
 
 
 class Section(io.BufferedIOBase):
