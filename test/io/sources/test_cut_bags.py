@@ -2,6 +2,8 @@
 
 import re
 import struct
+import subprocess
+import sys
 
 import pytest
 
@@ -131,3 +133,27 @@ def test_a_split_bag_with_blank_metadata_and_an_empty_last_file(tmp_path, clouds
         first.with_name(name).write_bytes(b"")
     assert records_of(open_source(first.parent)) == RECORDS
     assert "bag_1.db3 is cut short or damaged: it ends after scan 000011" in caplog.text
+
+
+KILLED_RECORDER = """
+import os, sqlite3, sys
+database = sqlite3.connect(sys.argv[1])
+database.execute(f"PRAGMA journal_mode = {sys.argv[2]}")
+database.execute("PRAGMA cache_size = 10")
+again = "INSERT INTO messages SELECT id + ?1, topic_id, timestamp + ?1, data FROM messages LIMIT 13"
+database.execute(again, [100])
+database.commit()
+database.execute(again, [200])
+os._exit(0)
+"""
+
+
+@pytest.mark.parametrize("journal", ["MEMORY", "WAL", "DELETE"])
+def test_a_recorder_that_dies_within_a_transaction(tmp_path, clouds, journal):
+    path = rosbag2("SQLITE3", "NONE")(tmp_path, clouds)
+    path.with_name("metadata.yaml").unlink()
+    subprocess.run([sys.executable, "-c", KILLED_RECORDER, path, journal], check=True)
+    source = open_source(path.parent)
+    read = records_of(source)
+    assert len(source) == len(read) >= 2 * SCANS
+    assert read == (RECORDS * 3)[: len(read)]

@@ -133,12 +133,15 @@ def test_a_laz_of_several_chunks_with_extra_bytes(tmp_path, point_format):
     ("text", "cause"),
     [
         ("1 2 3\n4 five 6\n", "line 2: expected a number; got 'five'"),
+        ("1.5 2 3\n" * 200 + "1 2 x\n", "line 201: expected a number"),
+        ("1.5 2 3\n" * 100 + "1 2 3 4\n", "line 101: expected 3 values; got 4"),
         ("1 2 3\n4 5\n7 8 9\n", "line 2: expected 3 values; got 2"),
         ("1.5;2;3\n1,234;5;6\n", "line 1 has a decimal point, and line 2 a comma"),
         ("1,05,-2,5,0,25\n", "both the separator and the decimal mark"),
         ("lat,lon,alt\n1,2,3\n", "must name the columns x, y and z"),
         ("Dear reader\n", "expected x, y and z"),
     ],
+    ids=lambda text: text[:16],
 )
 def test_unclear_text_is_refused_with_its_cause(tmp_path, text, cause):
     (tmp_path / "a.csv").write_text(text)

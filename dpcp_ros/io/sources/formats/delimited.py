@@ -3,7 +3,7 @@
 import logging
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,7 @@ _LOG = logging.getLogger(__name__)
 
 _START = 1 << 16  # Characters, within which the first point must come.
 _MOST_LINES_ABOVE = 100
+_BATCH = 1 << 20  # Characters that are parsed at a time.
 _GROUPED = re.compile(r"[-+]?\d{1,3}([.,'\s])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
 _BLOCK = 1 << 17  # Characters whose lines are counted at a time, while they are in the cache.
 _UNCOUNTED = "\n\x1a" + "".join(COMMENTS)  # What a line that holds no point starts with.
@@ -40,10 +41,9 @@ def read_delimited(path: Path, max_points: int) -> Cloud:
         if size > most and _has_more_lines(path, most):
             raise CloudError(f"the cloud has more lines of points than max_points ({max_points})")
         table = _Table(dialect)
-        for block in blocks_of(
-            _rows(chain(start[len(above) :], lines), dialect), len(dialect.names)
-        ):
-            table.add(block)
+        table.add(start[len(above) :])
+        while batch := list(_start_of(lines, _BATCH, _BATCH)):
+            table.add(batch)
     for name, cause in table.left_out.items():
         _LOG.warning("%s: the column %s is left out: %s", path, name, cause)
     return table.cloud()
@@ -63,15 +63,35 @@ class _Table:
     """The columns that have been read so far."""
 
     def __init__(self, dialect: Dialect) -> None:
+        self._dialect = dialect
         self._names = dialect.names
-        self._separator = dialect.separator
         self._parts: dict[int, list[NDArray[np.float64]]] = {
             at: [] for at in range(len(self._names))
         }
         self._marks: dict[str, int] = {}  # The coordinates' decimal marks, and a line for each.
         self.left_out: dict[str, CloudError] = {}
 
-    def add(self, block: Sequence[Row]) -> None:
+    def add(self, lines: Sequence[Line]) -> None:
+        if not self._add_plain(lines):
+            for block in blocks_of(_rows(lines, self._dialect), len(self._names)):
+                self._add_cells(block)
+
+    def _add_plain(self, lines: Sequence[Line]) -> bool:
+        """Take the usual lines, all numbers with decimal points, several times as quickly."""
+        if "." not in self._marks:
+            return False
+        texts, separator = [text for _, text in lines], self._dialect.separator[:1] or None
+        try:
+            rows = np.loadtxt(texts, delimiter=separator, comments=None, ndmin=2)
+        except ValueError:
+            return False
+        if rows.shape != (len(lines), len(self._names)):
+            return False
+        for at, parts in self._parts.items():
+            parts.append(rows[:, at])
+        return True
+
+    def _add_cells(self, block: Sequence[Row]) -> None:
         numbers, rows = zip(*block, strict=True)
         for at, cells in enumerate(zip(*rows, strict=True)):
             if at not in self._parts:
@@ -86,7 +106,7 @@ class _Table:
                     raise
                 self.left_out[name] = error
                 del self._parts[at]
-        if self._separator == "," and not self._marks and _are_split_decimals(rows):
+        if self._dialect.separator == "," and not self._marks and _are_split_decimals(rows):
             raise CloudError(
                 f"line {numbers[0]}: commas seem to be both the separator and the decimal mark; "
                 "save the file with another separator"
@@ -102,15 +122,17 @@ class _Table:
         )
 
 
-def _start_of(lines: Iterator[Line]) -> Iterator[Line]:
+def _start_of(
+    lines: Iterator[Line], most_lines: int = _MOST_LINES_ABOVE, most_size: int = _START
+) -> Iterator[Line]:
     size = 0
-    for line in islice(lines, _MOST_LINES_ABOVE):
+    for line in islice(lines, most_lines):
         yield line
-        if (size := size + len(line[1])) > _START:
+        if (size := size + len(line[1])) > most_size:
             return
 
 
-def _rows(lines: Iterator[Line], dialect: Dialect) -> Iterator[Row]:
+def _rows(lines: Sequence[Line], dialect: Dialect) -> Iterator[Row]:
     for number, line in lines:
         if line.strip(' \t,;|"') and not is_comment(line):
             yield number, dialect.split(line)

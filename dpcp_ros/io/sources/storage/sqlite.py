@@ -27,7 +27,8 @@ class SqliteFile:
         with path.open("rb") as stream:
             header = stream.read(32)
         pages = int.from_bytes(header[28:], "big")
-        self.is_whole = len(header) == 32 and path.stat().st_size >= pages * _page_size(header)
+        # The file is longer than it says if its recorder was killed within a transaction.
+        self.is_whole = path.stat().st_size == pages * _page_size(header)
         # immutable leaves no files behind, but would miss the log of a recorder that was killed.
         if path.with_name(f"{path.name}-wal").exists():
             self.is_whole, options = True, "mode=ro"
