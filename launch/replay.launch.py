@@ -93,7 +93,11 @@ class Replay:
         command += ["--qos-profile-overrides-path", qos.name]
         command += ["--remap", f"__ns:={self.given.namespace}"]
         return ExecuteProcess(
-            cmd=command, additional_env=dds_profile(), output="screen", on_exit=self.played
+            cmd=command,
+            name="ros2_bag_play",
+            additional_env=dds_profile(),
+            output="screen",
+            on_exit=self.played,
         )
 
     def own_player(self, name: str, recorded: str, topic: str) -> Action:

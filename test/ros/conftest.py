@@ -74,8 +74,8 @@ def installed(no_profile):
 @pytest.fixture
 def screen(monkeypatch):
     """A virtual screen for RViz."""
-    if not (shutil.which("rviz2") and shutil.which("Xvfb")):
-        pytest.skip("needs rviz2 and Xvfb")
+    if not all(map(shutil.which, ["rviz2", "Xvfb", "xdotool"])):
+        pytest.skip("needs rviz2, Xvfb and xdotool")
     command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1400x900x24"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         monkeypatch.setenv("DISPLAY", f":{server.stdout.readline().strip()}")

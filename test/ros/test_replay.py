@@ -18,7 +18,7 @@ RESULTS = [
     f"{namespace}/dpcp_ground{lidar}/{name}"
     for namespace, lidar in product(("", "/robot"), ("", "/front/points"))
     for name in ("inliers", "outliers", "obstacles", "labelled")
-]
+] + ["/_dpcp_view/ground"]
 
 
 def feeds(clouds, wanted="", inputs=("points",), namespace="/"):
@@ -111,3 +111,13 @@ def test_a_bag_that_ros2_bag_cannot_read_is_left_to_the_player(tmp_path, old, ne
     assert old in text
     (bag / "metadata.yaml").write_text(text.replace(old, new))
     assert find_rosbag(bag) is None
+
+
+@pytest.mark.parametrize("storage", ["SQLITE3", "MCAP"])
+def test_the_time_before_the_first_played_message_is_skipped(tmp_path, storage):
+    pytest.importorskip("rosbag2_py", reason="rosbag2 is not installed")
+    clouds = recordings.ouster_clouds([recordings.START_NS + 7 * 10**9])
+    bag = find_rosbag(recordings.write_rosbag2(tmp_path / "bag", {"/points": clouds}, storage))
+    for others, expected in (([], 6.99), (["/chatter"], 0)):
+        command = bag.play_command(["/points"], others, rate=1, loop=True)
+        assert float(command[command.index("--start-offset") + 1]) == expected

@@ -39,7 +39,7 @@ def test_several_lidars_each_get_their_own_displays():
     for group, key in zip(groups, ("front/points", "rear"), strict=True):
         topics = [display["Topic"]["Value"] for display in group["Displays"]]
         assert topics[0] == f"_dpcp_view/{key}/ground"
-        assert topics[-1] == f"dpcp_ground/{key}/markers"
+        assert topics[-1] == f"_dpcp_view/{key}/markers"
 
 
 def test_the_depth_preset_is_seen_from_near_by():

@@ -10,6 +10,7 @@ from dpcp_ros.io.sources.bag_metadata import Topic, choose_topic
 from dpcp_ros.messages.cloud import CLOUD_TYPE
 from dpcp_ros.parameters.files import NODE_NAME
 from dpcp_ros.parameters.node import DEFAULT_TOPICS, topic_key
+from dpcp_ros.ros.launching.view import VIEW_PREFIX
 
 REPLAY_QUEUE = 30
 """The node's least `queue_size` in a replay, where a late result is better than none."""
@@ -18,8 +19,8 @@ TF_TOPICS = ("/tf", "/tf_static")
 
 
 def is_result(topic: str) -> bool:
-    """Return whether a ground node, in any namespace, publishes this topic."""
-    return NODE_NAME in topic.split("/")[:-1]
+    """Return whether a ground node or its view, in any namespace, publishes this topic."""
+    return not {NODE_NAME, VIEW_PREFIX}.isdisjoint(topic.split("/")[:-1])
 
 
 def resolve(topic: str, namespace: str) -> str:

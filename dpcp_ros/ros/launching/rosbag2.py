@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from dpcp_ros.io.scan import NANOSECONDS
 from dpcp_ros.io.sources.bag_metadata import Topic
 from dpcp_ros.io.sources.folders import child
 from dpcp_ros.messages.livox import is_cloud_type
@@ -16,6 +17,7 @@ from dpcp_ros.ros.launching.replay import REPLAY_QUEUE
 # The player's clock runs while it fills its queue, so a long queue starts each loop with a burst.
 _SCANS_AHEAD = 5
 _DELIVERY_MS = 2000  # The longest wait for the last message to be acknowledged.
+_ROUNDING = 0.01  # Seconds. `ros2 bag play` takes its offset as a float32.
 _STATIC_TF = {"history": "keep_last", "depth": 100, "durability": "transient_local"}
 
 
@@ -25,6 +27,8 @@ class Rosbag:
 
     path: Path
     topics: Counter[Topic]
+    storage: str = ""
+    """The plug-in that reads it. Empty if it is compressed, as opening would unpack a file."""
 
     def names(self) -> list[str]:
         """Return the topics that have messages."""
@@ -47,9 +51,17 @@ class Rosbag:
         return [
             *("ros2", "bag", "play", str(self.path), "--rate", str(rate), *["--loop"] * loop),
             *("--clock", "--start-paused", "--disable-keyboard-controls"),
+            *("--start-offset", f"{self._silence_before(played):.3f}"),
             *("--read-ahead-queue-size", str(ahead), "--wait-for-all-acked", str(_DELIVERY_MS)),
             *("--topics", *played),
         ]
+
+    def _silence_before(self, names: list[str]) -> float:
+        """Return the seconds from the bag's start until just before these topics' first message."""
+        if not self.storage:
+            return 0.0
+        start, first = (_first_time(self.path, self.storage, chosen) for chosen in ([], names))
+        return max((first - start) / NANOSECONDS - _ROUNDING, 0.0)
 
     def _count(self, names: Collection[str]) -> int:
         return sum(count for topic, count in self.topics.items() if topic.name in names)
@@ -71,9 +83,9 @@ def find_rosbag(path: Path) -> Rosbag | None:
 
     try:
         metadata = rosbag2_py.Info().read_metadata(str(path), "")
-        if not metadata.compression_format:  # Or opening would unpack a whole file.
-            options = rosbag2_py.StorageOptions(str(path), metadata.storage_identifier)
-            rosbag2_py.SequentialReader().open(options, rosbag2_py.ConverterOptions("", ""))
+        storage = "" if metadata.compression_format else metadata.storage_identifier
+        if storage:
+            _first_time(path, storage, [])
     except (RuntimeError, ValueError, IndexError):  # What pybind11 makes of C++'s errors.
         return None
     if not (
@@ -86,5 +98,15 @@ def find_rosbag(path: Path) -> Rosbag | None:
         about = entry.topic_metadata
         if about.serialization_format == "cdr":
             topics[Topic(about.name, about.type)] += entry.message_count
-    bag = Rosbag(path, topics)
+    bag = Rosbag(path, topics, storage)
     return bag if bag.clouds() else None
+
+
+def _first_time(path: Path, storage: str, names: list[str]) -> int:
+    """Return the time in nanoseconds of the first message on these topics, or on any, or 0."""
+    import rosbag2_py
+
+    reader = rosbag2_py.SequentialReader()
+    reader.open(rosbag2_py.StorageOptions(str(path), storage), rosbag2_py.ConverterOptions("", ""))
+    reader.set_filter(rosbag2_py.StorageFilter(topics=names))
+    return int(reader.read_next()[2]) if reader.has_next() else 0

@@ -16,8 +16,8 @@ from dpcp_ros.ros.launching.environment import config_file
 VIEW_NAME = "dpcp_view"
 """The node that feeds RViz, and RViz's fixed frame."""
 # The underscore hides these topics from `ros2 topic list` and from `ros2 bag record -a`.
-_HIDDEN = f"_{VIEW_NAME}"
-STATIC_TF = f"{_HIDDEN}/tf_static"
+VIEW_PREFIX = f"_{VIEW_NAME}"
+STATIC_TF = f"{VIEW_PREFIX}/tf_static"
 
 # The kinds that config/ground.rviz has no topic for: each one's name, colour and size in pixels.
 _RARE_KINDS = {
@@ -35,9 +35,9 @@ def output_topic(parameters: NodeParameters, topic: str, output: str) -> str:
     return parameters.output_prefix(topic).replace("~", NODE_NAME) + output
 
 
-def kind_topic(parameters: NodeParameters, topic: str, kind: Kind) -> str:
-    """Return the topic on which RViz gets one input's points of one kind."""
-    return parameters.output_prefix(topic).replace("~", _HIDDEN) + kind.name.lower()
+def view_topic(parameters: NodeParameters, topic: str, name: str) -> str:
+    """Return the topic on which RViz gets one input's markers, or its points of one kind."""
+    return parameters.output_prefix(topic).replace("~", VIEW_PREFIX) + name.lower()
 
 
 def split_by_kind(labelled: Cloud) -> dict[Kind, CloudPayload]:
@@ -70,9 +70,10 @@ def view_config(parameters: NodeParameters) -> dict[str, Any]:
     scale = min(parameters.ground.max_range / _TEMPLATE_RANGE, 1.0)
     camera = manager["Views"]["Current"]
     camera["Distance"] *= scale
-    camera["Focal Point"]["X"] *= scale
+    milder = scale**0.5  # A room is not as much lower than a street as it is shorter.
+    camera["Focal Point"]["X"] *= milder
     groups = {
-        topic: _displays(manager["Displays"], parameters, topic, scale)
+        topic: _displays(manager["Displays"], parameters, topic, milder)
         for topic in parameters.input_topics
     }
     manager["Displays"] = [
@@ -90,15 +91,11 @@ def _displays(
     ground, obstacles, plane = templates
     by_height = {"Channel Name": "height", "Min Intensity": 0.0}
     by_height["Max Intensity"] = (obstacles["Max Intensity"] - obstacles["Min Intensity"]) * scale
-    clouds = {Kind.GROUND: ground, Kind.OBSTACLE: obstacles | by_height}
+    shown = {Kind.GROUND.name: ground, Kind.OBSTACLE.name: obstacles | by_height}
     for kind, (name, colour, size) in _RARE_KINDS.items():
-        clouds[kind] = ground | {"Name": name, "Color": colour, "Size (Pixels)": size}
+        shown[kind.name] = ground | {"Name": name, "Color": colour, "Size (Pixels)": size}
     latched = ground["Topic"] | {"Durability Policy": "Transient Local"}
-    markers = plane["Topic"] | {"Value": output_topic(parameters, topic, "markers")}
     return [
-        *(
-            display | {"Topic": latched | {"Value": kind_topic(parameters, topic, kind)}}
-            for kind, display in clouds.items()
-        ),
-        plane | {"Topic": markers},
+        display | {"Topic": latched | {"Value": view_topic(parameters, topic, name)}}
+        for name, display in (shown | {"markers": plane}).items()
     ]

@@ -6,6 +6,7 @@ vehicle. That is the fixed frame, whatever the clouds' own frame is and whenever
 """
 
 import array
+import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
@@ -35,6 +36,9 @@ from dpcp_ros.ros.running import POLL_PERIOD, Finished, wall_timer
 
 _RETRY = 1.0  # Seconds. A server that has not yet matched a new client drops its reply.
 _PATIENCE = 5.0  # Seconds before the wait for the ground node is logged.
+# Seconds for RViz to learn of a new frame. It drops what comes before that, and the display's
+# error then counts as a change, which it asks to save.
+_SETTLING = 1.0
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
@@ -59,7 +63,7 @@ class ViewNode(Node):
         yield from self._ask(values, [f"{topic_key(name)}.up" for name in values["input_topics"]])
         parameters = NodeParameters.from_values(values)
         frame = _GroundFrame(self)
-        waiting = [_Feed(self, parameters, topic, frame) for topic in parameters.input_topics]
+        feeds = [_Feed(self, parameters, topic, frame) for topic in parameters.input_topics]
 
         path = Path(stack.enter_context(TemporaryDirectory(prefix="dpcp-")), "ground.rviz")
         path.write_text(yaml.safe_dump(view.view_config(parameters)), encoding="utf-8")
@@ -67,7 +71,8 @@ class ViewNode(Node):
         ours = ["-d", str(path), "--ros-args", "-r", f"/tf_static:={view.STATIC_TF}", *clock, "--"]
         window = stack.enter_context(running([rviz[0], *ours, *rviz[1:]], None, environment))
         while window.poll() is None:
-            waiting = [feed for feed in waiting if not feed.connect()]
+            for feed in feeds:
+                feed.poll()
             yield
         if window.returncode:
             raise DpcpError(f"rviz2 has ended with status {window.returncode}")
@@ -104,9 +109,15 @@ class _GroundFrame:
         self._message = TFMessage
         self._transforms: dict[str, TransformStamped] = {}
         self._owner: str | None = None
+        self._known_from = math.inf
         self._publisher = node.create_publisher(TFMessage, view.STATIC_TF, _LATCHED)
         every_one = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(TFMessage, "/tf_static", self._on_static, every_one)
+
+    @property
+    def is_known(self) -> bool:
+        """Whether RViz has had the time to learn of the frame."""
+        return time.monotonic() > self._known_from
 
     def follow(self, topic: str, message: MarkerArray, up: Sequence[float]) -> None:
         """Move the frame onto a scan's plane. The first input that has a result keeps the frame."""
@@ -114,9 +125,10 @@ class _GroundFrame:
         header = message.markers[0].header
         arrow = next((marker for marker in message.markers if marker.ns == "normal"), None)
         placed = self._transforms.get(view.VIEW_NAME)
-        stays = arrow is None and placed and placed.header.frame_id == header.frame_id
-        if topic != self._owner or stays:
+        is_new = placed is None or placed.header.frame_id != header.frame_id
+        if topic != self._owner or not (arrow or is_new):
             return
+        self._known_from = min(self._known_from, time.monotonic() + _SETTLING)
         foot, tip = np.array([(p.x, p.y, p.z) for p in arrow.points] if arrow else [(0, 0, 0), up])
         turn = Rotation.from_matrix(view.level_axes(tip - foot, up)).as_quat()
         pose = TransformStamped(header=header, child_frame_id=view.VIEW_NAME)
@@ -136,19 +148,25 @@ class _Feed:
     """One input's results on their way to RViz."""
 
     def __init__(self, node: Node, parameters: NodeParameters, topic: str, frame: _GroundFrame):
-        self._node = node
-        self._labelled = view.output_topic(parameters, topic, "labelled")
+        self._node, self._topic, self._frame = node, topic, frame
+        self._up = parameters.config_for(topic).up
+        types = {kind.name: PointCloud2 for kind in view.SHOWN_KINDS} | {"markers": MarkerArray}
         self._publishers = {
-            kind: node.create_publisher(
-                PointCloud2, view.kind_topic(parameters, topic, kind), _LATCHED
-            )
-            for kind in view.SHOWN_KINDS
+            name: node.create_publisher(kind, view.view_topic(parameters, topic, name), _LATCHED)
+            for name, kind in types.items()
         }
-        up = parameters.config_for(topic).up
+        self._held: dict[str, Any] = {}
+        self._labelled = view.output_topic(parameters, topic, "labelled")
+        self._is_connected = False
         markers = view.output_topic(parameters, topic, "markers")
-        node.create_subscription(MarkerArray, markers, lambda got: frame.follow(topic, got, up), 1)
+        node.create_subscription(MarkerArray, markers, self._on_markers, 1)
 
-    def connect(self) -> bool:
+    def poll(self) -> None:
+        """Connect, and send what has been held back."""
+        self._is_connected = self._is_connected or self._connect()
+        self._send({})
+
+    def _connect(self) -> bool:
         """Subscribe if RViz has, and return whether it has. A replay waits for this."""
         offers = self._node.get_publishers_info_by_topic(self._labelled)
         if not (offers and any(out.get_subscription_count() for out in self._publishers.values())):
@@ -159,7 +177,17 @@ class _Feed:
         self._node.create_subscription(PointCloud2, self._labelled, self._on_cloud, qos)
         return True
 
+    def _on_markers(self, message: MarkerArray) -> None:
+        self._frame.follow(self._topic, message, self._up)
+        self._send({"markers": message})
+
     def _on_cloud(self, message: PointCloud2) -> None:
         cloud = decode_cloud(message, max_points=message.height * message.width)
-        for kind, payload in view.split_by_kind(cloud).items():
-            self._publishers[kind].publish(cloud_message(message.header, payload))
+        parts = view.split_by_kind(cloud).items()
+        self._send({kind.name: cloud_message(message.header, part) for kind, part in parts})
+
+    def _send(self, messages: dict[str, Any]) -> None:
+        self._held |= messages
+        while self._held and self._frame.is_known:
+            name, message = self._held.popitem()
+            self._publishers[name].publish(message)

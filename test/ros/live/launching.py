@@ -1,6 +1,5 @@
 """The real `ros2 launch`, for the tests of both launch files."""
 
-import re
 import signal
 
 from test.ros.live.harness import PATIENCE
@@ -22,11 +21,6 @@ def launch_file(probe, *words):
 def interrupt(process):
     process.send_signal(signal.SIGINT)
     return process.wait(PATIENCE)
-
-
-def pid_of(probe, executable):
-    started = rf"\[{executable}-\d+\]: process started with pid \[(\d+)\]"
-    return int(probe.wait(lambda: re.search(started, probe.log))[1])
 
 
 def write_parameters(path, key="/**", **values):

@@ -1,8 +1,6 @@
 """replay.launch.py under the real `ros2 launch`, with the real `ros2 bag play` and RViz."""
 
-import os
-import signal
-from pathlib import Path
+import subprocess
 
 import numpy as np
 import pytest
@@ -11,7 +9,7 @@ from std_msgs.msg import Bool
 
 from test import recordings
 from test.ros.live.harness import stamp_of
-from test.ros.live.launching import launch, pid_of, write_parameters
+from test.ros.live.launching import launch, write_parameters
 
 pytestmark = pytest.mark.usefixtures("installed")
 
@@ -132,10 +130,12 @@ def test_a_scan_over_the_files_max_points_fails_the_replay(probe, tmp_path):
 def test_rviz_gets_a_short_source_and_ends_the_replay_when_it_is_closed(screen, probe, tmp_path):
     drive = recordings.write_raw_drive(tmp_path / "drive")
     shown = probe.listen("_dpcp_view/ground", PointCloud2)
-    process = launch(probe, "replay", source=drive, loop="false", rate=0.3)
-    probe.wait(lambda: list(map(stamp_of, shown)) == recordings.STAMPS)
+    process = launch(probe, "replay", source=drive, loop="false")
+    probe.wait(lambda: shown and stamp_of(shown[-1]) == recordings.STAMPS[-1])
     probe.wait_for_log("[player_node-3]: process has finished cleanly")
     assert not probe.holds_within(3, lambda: process.poll() is not None)
-    view = pid_of(probe, "ground_view")
-    os.kill(int(Path(f"/proc/{view}/task/{view}/children").read_text()), signal.SIGINT)
+    # If RViz asked to save the view, it would stay open.
+    keys = ["search", "--name", "ground.rviz", "windowfocus", "--sync", "sleep", "1"]
+    subprocess.run(["xdotool", *keys], check=True)
+    subprocess.run(["xdotool", "key", "ctrl+q"], check=True)
     assert probe.exit_status(process) == 0, probe.log

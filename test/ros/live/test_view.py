@@ -43,7 +43,7 @@ def test_rviz_opens_before_the_first_cloud_and_then_stands_on_its_ground(screen,
     obstacles = probe.listen("_dpcp_view/depth/obstacle", PointCloud2)
     view = probe.start("ground_view")
     probe.start("ground_node", {"input_topics": ["silent", "depth"], "depth.up": [0.0, -1.0, 0.0]})
-    for topic in ("_dpcp_view/tf_static", "_dpcp_view/depth/ground", "dpcp_ground/depth/markers"):
+    for topic in ("_dpcp_view/tf_static", "_dpcp_view/depth/ground", "_dpcp_view/depth/markers"):
         name = f"{probe.namespace}/{topic}"
         probe.wait(lambda name=name: len(subscribers_of(probe, name) - {"probe", "dpcp_view"}))
     assert largest_segment(view.pid) >= 16 * 2**20
