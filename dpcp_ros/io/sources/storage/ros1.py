@@ -6,8 +6,6 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any
 
 from rosbags.rosbag1.reader import Header, Reader, ReaderError, RecordType
 
@@ -25,6 +23,13 @@ from dpcp_ros.io.sources.storage.streams import (
 MAGIC = b"#ROSBAG V2.0\n"
 
 
+class _BoundedPath(type(Path())):  # type: ignore[misc]  # Python 3.10 cannot subclass Path itself.
+    """rosbags takes a path, and opens it itself."""
+
+    def open(self, *_: object) -> BoundedFile:
+        return BoundedFile(Path(self))
+
+
 class Ros1File:
     """An open ROS 1 bag."""
 
@@ -32,9 +37,8 @@ class Ros1File:
         self._stream = stack.enter_context(BoundedFile(path))
         self._topics: dict[int, Topic] = {}
         self._reader: Reader | None = None
-        bounded: Any = SimpleNamespace(exists=path.exists, open=lambda _: BoundedFile(path))
         with suppress(ReaderError, ValueError):  # The recorder writes the index last.
-            self._reader = stack.enter_context(Reader(bounded))
+            self._reader = stack.enter_context(Reader(_BoundedPath(path)))
         self.is_whole = self._reader is not None
 
     def topics(self) -> Counter[Topic]:
