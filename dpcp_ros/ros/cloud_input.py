@@ -22,6 +22,7 @@ from dpcp_ros.ros.on_demand import waiting_messages
 # DDS discards what overflows its queue without telling anyone. So its queue is deeper than
 # queue_size, and the dropping is done here, where it can be counted.
 _SPARE_DEPTH = 28
+_HIDDEN = "/_"  # ROS's tools do not list a topic that has this in its name.
 
 _CURES = {
     "fastrtps": "give the driver the Fast DDS profile, and raise the socket buffers on a network",
@@ -119,7 +120,7 @@ class CloudInput:
         return [
             name
             for name, types in self._node.get_topic_names_and_types()
-            if name not in own and any(map(_is_cloud, types))
+            if name not in own and _HIDDEN not in name and any(map(_is_cloud, types))
             # A subscriber alone gives a topic its type, so look for a publisher too.
             if any(map(_is_cloud, self._offers(name)))
         ]

@@ -21,7 +21,7 @@ from dpcp_ros.ros.placement import Placement
 from dpcp_ros.ros.throttle import Throttle
 
 _OVERDUE = 2.0  # Seconds without a cloud that count as silence: two periods of a 1 Hz sensor.
-_PATIENCE = 5.0  # Seconds of silence before it is logged: a driver may start after the node.
+_PATIENCE = 10.0  # Seconds of silence before it is logged: a driver may start after the node.
 _AVERAGED_SCANS = 20
 
 

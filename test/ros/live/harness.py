@@ -55,6 +55,12 @@ def records_of(message):
     return np.array(message.data, np.uint8).reshape(-1, message.point_step)
 
 
+def reported(sensor):
+    """The level, message and values of a sensor in this process."""
+    status = sensor.health.report(is_overloaded=False)
+    return status.level, status.message, {item.key: item.value for item in status.values}
+
+
 class Probe(ExitStack):
     """A node in a namespace of its own. What it starts ends when it is closed."""
 

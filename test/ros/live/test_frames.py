@@ -17,7 +17,7 @@ from dpcp_ros.ros.placement import NoTransform, Transform, pose_of
 from dpcp_ros.ros.sensor import Sensor
 from test import scenes
 from test.layouts import yard
-from test.ros.live.harness import Lidar, cloud_of
+from test.ros.live.harness import Lidar, cloud_of, reported
 
 # In base_link, which is on the ground: the yard, and the vehicle's bonnet.
 BONNET = np.random.default_rng(0).uniform((1, -0.5, 0.8), (2, 0.5, 0.9), (50, 3))
@@ -47,11 +47,6 @@ def check_placed(outputs, base):
     assert np.mean(kinds[SCENE[:, 2] < 0.1] == Kind.GROUND) > 0.95
     foot = outputs.markers.markers[1].points[0]
     assert (foot.x, foot.y, foot.z) == pytest.approx(origin, abs=0.02)
-
-
-def reported(sensor):
-    status = sensor.health.report(is_overloaded=False)
-    return status.level, status.message, {item.key: item.value for item in status.values}
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from rclpy.qos import ReliabilityPolicy
 from dpcp_ros import ConfigError, GroundConfig, GroundSegmenter
 from dpcp_ros.io.simulation import Block, Label, rotation
 from dpcp_ros.io.simulation import Lidar as Beams
-from dpcp_ros.parameters.node import NodeParameters, live_settings
+from dpcp_ros.parameters.node import TOPIC_UP_HELP, TOPICS_HELP, NodeParameters, live_settings
 from dpcp_ros.ros.launching.environment import config_file
 from dpcp_ros.ros.parameters import check_qos_overrides
 from test import scenes
@@ -99,6 +99,7 @@ def test_a_bad_value_is_refused_with_its_name_and_range(lidar, name, value, allo
     assert not answer.successful
     assert name in answer.reason
     assert allowed in answer.reason
+    assert "array" not in answer.reason  # A list is shown as the user wrote it.
     assert lidar.probe.get(name) == before
     assert lidar.segment(cloud_of(HILL)).plane == GroundSegmenter().segment(HILL).plane
 
@@ -117,6 +118,13 @@ def test_every_setting_is_described_with_its_range(lidar):
         ranges = [*descriptor.integer_range, *descriptor.floating_point_range]
         limits = [(item.from_value, item.to_value) for item in ranges]
         assert limits == ([setting.limits] if setting.limits else [])
+        assert bool(descriptor.integer_range) == (type(setting.default) is int)
+
+
+def test_the_other_parameters_are_described(lidar):
+    names = ["input_topics", "points.up"]
+    answer = lidar.probe.call(DescribeParameters, "describe_parameters", names=names)
+    assert [item.description for item in answer.descriptors] == [TOPICS_HELP, TOPIC_UP_HELP]
 
 
 def test_no_scan_is_lost_to_changes_in_mid_stream(lidar):

@@ -1,0 +1,61 @@
+"""The executor that keeps its wait set."""
+
+import threading
+
+import pytest
+import rclpy
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import PointCloud2
+
+from dpcp_ros.parameters.node import NodeSettings
+from dpcp_ros.ros.cloud_input import CloudInput
+from dpcp_ros.ros.executor import Executor
+from dpcp_ros.ros.running import Finished
+from test.ros.live.harness import PATIENCE
+
+
+@pytest.fixture
+def node(probe):
+    node = rclpy.create_node("spun", namespace=probe.namespace)
+    probe.callback(node.destroy_node)
+    return node
+
+
+def spin_until(node, condition):
+    executor = Executor(node)
+    expired = threading.Event()
+    alarm = threading.Timer(PATIENCE, lambda: (expired.set(), executor.wake()))
+    alarm.start()
+    try:
+        while not (condition() or expired.is_set()):
+            executor.spin_once()
+    finally:
+        alarm.cancel()
+        executor.shutdown()
+    assert not expired.is_set()
+
+
+def test_a_publisher_that_cannot_connect_wakes_a_node_with_no_timer(probe, node):
+    source = CloudInput(node, "points", NodeSettings(), print)
+    assert source.is_reliable
+    probe.node.create_publisher(PointCloud2, "points", qos_profile_sensor_data)
+    spin_until(node, lambda: not source.is_reliable)
+
+
+def test_a_timer_runs_under_a_flood_of_messages_and_its_exception_comes_out(node):
+    publisher, received = node.create_publisher(PointCloud2, "flood", 10), []
+
+    def send_again(message):
+        received.append(message.width)
+        publisher.publish(PointCloud2(width=message.width + 1))
+
+    def finish():
+        if not received:
+            publisher.publish(PointCloud2())
+        elif max(received) > 10:
+            raise Finished
+
+    node.create_subscription(PointCloud2, "flood", send_again, 10)
+    node.create_timer(0.05, finish)
+    with pytest.raises(Finished):
+        spin_until(node, lambda: False)
