@@ -2,7 +2,11 @@
 
 import signal
 
+from rclpy.utilities import get_rmw_implementation_identifier
+
 from test.ros.live.harness import PATIENCE
+
+IS_FAST_DDS = "fastrtps" in get_rmw_implementation_identifier()
 
 
 def launch(probe, name, **arguments):

@@ -6,14 +6,13 @@ import sys
 
 import numpy as np
 import pytest
-from rclpy.utilities import get_rmw_implementation_identifier
 from sensor_msgs.msg import PointCloud2
 
 from dpcp_ros import kernels
 from dpcp_ros.io.simulation import SimulatedDrive
 from test import recordings
 from test.ros.live.harness import records_of, stamp_of
-from test.ros.live.launching import largest_segment
+from test.ros.live.launching import IS_FAST_DDS, largest_segment
 
 DEMO = [sys.executable, "-m", "dpcp_ros", "demo"]
 COUNT_NODES = """
@@ -105,11 +104,10 @@ def test_the_starter_holds_a_paused_player_until_the_ground_node_listens(probe, 
     assert probe.exit_status(starter) == 0
 
 
+@pytest.mark.skipif(not IS_FAST_DDS, reason="the profile is for Fast DDS")
 @pytest.mark.usefixtures("no_profile")
 @pytest.mark.parametrize("executable", ["ground_node", "player_node"])
 def test_an_executable_applies_the_dds_profile_itself(probe, executable):
-    if "fastrtps" not in get_rmw_implementation_identifier():
-        pytest.skip("the profile is for Fast DDS")
     process = probe.start(executable)
     probe.wait_for_log("/points")
     assert largest_segment(process.pid) >= 16 * 2**20

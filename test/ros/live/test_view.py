@@ -14,7 +14,7 @@ from dpcp_ros.ros.launching.environment import config_file
 from dpcp_ros.ros.messages import make_header
 from test.layouts import yard
 from test.ros.live.harness import Lidar, cloud_of
-from test.ros.live.launching import largest_segment
+from test.ros.live.launching import IS_FAST_DDS, largest_segment
 
 
 def test_the_view_shows_topics_that_the_node_publishes_with_their_qos(lidar):
@@ -46,7 +46,7 @@ def test_rviz_opens_before_the_first_cloud_and_then_stands_on_its_ground(screen,
     for topic in ("_dpcp_view/tf_static", "_dpcp_view/depth/ground", "_dpcp_view/depth/markers"):
         name = f"{probe.namespace}/{topic}"
         probe.wait(lambda name=name: len(subscribers_of(probe, name) - {"probe", "dpcp_view"}))
-    assert largest_segment(view.pid) >= 16 * 2**20
+    assert largest_segment(view.pid) >= 16 * 2**20 or not IS_FAST_DDS
 
     optical = cloud_of(yard()[:, [1, 2, 0]] * np.float32([-1, -1, 1]))
     lidar = Lidar(probe, "depth", "dpcp_ground/depth")
