@@ -8,6 +8,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any, cast
 
+from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
@@ -33,7 +34,8 @@ class Executor:
 
     def wake(self) -> None:
         """End the wait of `spin_once`. Any thread may call this."""
-        self._alarm.trigger()
+        with suppress(InvalidHandle):  # The node has just been destroyed.
+            self._alarm.trigger()
 
     def shutdown(self) -> None:
         """Let go of the node."""

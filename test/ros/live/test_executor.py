@@ -42,6 +42,16 @@ def test_a_publisher_that_cannot_connect_wakes_a_node_with_no_timer(probe, node)
     spin_until(node, lambda: not source.is_reliable)
 
 
+def test_a_signal_can_still_wake_the_executor_while_the_node_ends(probe):
+    node = rclpy.create_node("ending", namespace=probe.namespace)
+    executor = Executor(node)
+    executor.wake()
+    executor.spin_once()
+    executor.shutdown()
+    node.destroy_node()
+    assert executor.wake() is None
+
+
 def test_a_timer_runs_under_a_flood_of_messages_and_its_exception_comes_out(node):
     publisher, received = node.create_publisher(PointCloud2, "flood", 10), []
 

@@ -6,10 +6,13 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from sensor_msgs.msg import PointCloud2
 
+from dpcp_ros import GroundSegmenter
+from dpcp_ros.messages.cdr import Header
 from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.cloud_input import cure_for_losses
+from dpcp_ros.ros.placement import Placement
 from dpcp_ros.ros.sensor import Sensor
-from test.layouts import MALFORMED
+from test.layouts import MALFORMED, yard
 from test.ros.live.harness import YARD, Lidar, Probe, reported
 
 
@@ -44,6 +47,13 @@ def test_the_rate_is_that_of_the_last_scans_and_includes_refused_ones(sensor, so
         source.probe.wait(lambda count=count: reported(sensor)[2]["refused scans"] == str(count))
     least = 19 / (time.monotonic() - started)
     assert float(reported(sensor)[2]["input rate (Hz)"]) >= round(least, 1)
+
+
+def test_the_processing_time_is_that_of_the_last_scans(sensor):
+    result = GroundSegmenter().segment(yard())
+    for seconds in [1.0] * 5 + [0.002, 0.004] * 10:
+        sensor.health.segmented(Header(0, 0, ""), result, Placement(), (0, 0, 1), seconds)
+    assert reported(sensor)[2]["processing time (ms)"] == "3.00"
 
 
 def test_a_new_reliability_applies_at_once_and_silence_then_names_the_cure(probe, sensor):
