@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 
@@ -9,6 +10,16 @@ def pytest_configure(config):
     # takes its whole folder with it. No test here is a launch_testing test.
     for name in ("launch_testing", "launch_ros"):
         config.pluginmanager.set_blocked(name)
+
+
+@pytest.fixture
+def caplog(caplog):
+    """Once ROS's launch is imported, new loggers keep their records from pytest. Undo that."""
+    logging.setLoggerClass(logging.Logger)
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith("dpcp_ros"):
+            logging.getLogger(name).propagate = True
+    return caplog
 
 
 @pytest.fixture(scope="session")

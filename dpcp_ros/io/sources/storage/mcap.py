@@ -41,10 +41,11 @@ class McapFile:
     def topics(self) -> Counter[Topic]:
         """Count each topic's whole messages."""
         summary = self._summary
-        if not (summary and summary.statistics and summary.channels and summary.schemas):
+        listed = summary.statistics.channel_message_counts if summary and summary.statistics else {}
+        if not (listed and self._schemas and listed.keys() <= self._channels.keys()):
             return count_whole(self._walk())
         counts: Counter[Topic] = Counter()
-        for key, count in summary.statistics.channel_message_counts.items():
+        for key, count in listed.items():
             counts[self._topic(self._channels[key])] += count
         return counts
 
