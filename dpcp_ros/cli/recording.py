@@ -16,7 +16,7 @@ from dpcp_ros.parameters.node import NodeParameters, topic_key
 
 _HINTS = {
     "TOO_LARGE": "for millimetres, use --scale 0.001",
-    "FAR_FROM_ORIGIN": "give the sensor's position with --origin X Y Z",
+    "FAR_FROM_ORIGIN": "use --origin X Y Z",
     "TOO_TILTED": "give the direction of up with --up X Y Z",
 }
 

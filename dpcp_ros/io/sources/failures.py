@@ -25,5 +25,6 @@ def reading(path: Path, what: str) -> Iterator[None]:
     except Exception as error:  # On a damaged file, the formats' libraries raise every kind.
         if isinstance(error, OSError) and error.filename:
             raise SourceError(f"{error.filename}: {error.strerror}") from error
-        cause = " ".join(str(error).split())[:_MAX_CAUSE] or type(error).__name__
+        text = "" if isinstance(error, LookupError) else " ".join(str(error).split())  # A bare key.
+        cause = text[:_MAX_CAUSE] or f"it is damaged ({type(error).__name__})"
         raise SourceError(f"{path}: not a readable {what}: {cause}") from error
