@@ -8,3 +8,4 @@
     max_range: 4.0
     # Floors are smooth, and what a small robot must not drive over is low.
     distance_threshold: 0.03
+    max_step: 0.05

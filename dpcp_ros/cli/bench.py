@@ -74,6 +74,7 @@ def _load(arguments: argparse.Namespace, max_points: int) -> list[speed.Drive]:
     path = arguments.source and arguments.source.expanduser()
     folders = find_sequences(path) if path and path.is_dir() else []
     paths = folders[: arguments.scans] if len(folders) > 1 else [path]
-    sources = [open_source(each, topic=arguments.topic, max_points=max_points) for each in paths]
+    options = {"topic": arguments.topic, "max_points": max_points, "scale": arguments.scale}
+    sources = [open_source(each, **options) for each in paths]
     share = arguments.scans // len(sources)
     return [[peer_input(scan.cloud)[0] for scan in islice(source, share)] for source in sources]

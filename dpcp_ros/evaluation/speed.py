@@ -25,11 +25,12 @@ COPY = "one copy of the cloud"
 SIZES = (0.1, 1.0, 10.0)
 JITTER = 0.01  # Metres between the copies of a point in an enlarged scan.
 STAGES = {
-    "sample": ("rank_points", "sample"),
-    "plane": ("keep_lowest", "fit_plane", "count_layers", "measure_spread"),
+    "sample": ("read_points", "hide_box", "sample"),
+    "plane": ("open_columns", "fit_plane", "weigh_columns", "count_layers", "measure_spread"),
     "bin": ("bin_points",),
-    "column heights": ("span_columns",),
+    "column heights": ("span_columns", "look_ahead", "measure_roughness"),
     "cell planes": ("walk_rings",),
+    "islands": ("lay_ceilings",),
     "label": ("label_columns", "label_plane"),
 }
 REST = "Python and allocation"

@@ -6,8 +6,6 @@ from dpcp_ros.errors import ConfigError
 from dpcp_ros.ground.settings import EMPTY_BOX, Box, Direction, check_settings, setting
 from dpcp_ros.solver.steps import STEP_RULES
 
-STREET_RANGE = 20.0  # The max_range for which the method's lengths are stated.
-
 
 @dataclass(frozen=True, kw_only=True)
 class GroundConfig:
@@ -21,10 +19,10 @@ class GroundConfig:
     )
     distance_threshold: float = setting(
         0.15,
-        "How far from the surface a ground point may lie.",
+        "How low an obstacle may be: on smooth ground, objects from two thirds of it are found.",
         unit="m",
         limits=(0.001, 5.0),
-        advice="Too small: kerbs and rough ground are obstacles. Too large: low obstacles vanish.",
+        advice="Too small: noise and rough ground are obstacles. Too large: low obstacles vanish.",
     )
     step_rule: str = setting(
         "geometric",
@@ -87,18 +85,18 @@ class GroundConfig:
         advice="Too small: no plane on a tilted mount. Too large: a leaning wall can pass.",
     )
     min_range: float = setting(
-        2.0,
+        0.3,
         "Nearest points that the plane is fitted to. Nearer ones are still labelled.",
         unit="m",
         limits=(0.0, 1000.0),
-        advice="Keep the vehicle's own body inside it.",
+        advice="Raise it, or set body, if the sensor sees much of its own vehicle.",
     )
     max_range: float = setting(
-        20.0,
+        80.0,
         "Farthest points that the plane is fitted to. Farther ones are still labelled.",
         unit="m",
         limits=(0.1, 1000.0),
-        advice="Below 20 m it is also the scene's scale: the grids and bands shrink with it.",
+        advice="Too small: a high sensor sees no ground. Below 12 m the grids shrink with it.",
     )
     max_step: float = setting(
         0.2,
@@ -133,8 +131,3 @@ class GroundConfig:
             raise ConfigError(
                 f"min_range must be below max_range; got {self.min_range:g} and {self.max_range:g}"
             )
-
-    @property
-    def scale(self) -> float:
-        """The factor on the method's lengths: one in a street, less in a room."""
-        return min(1.0, self.max_range / STREET_RANGE)

@@ -7,17 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dpcp_ros.ground.frame import frame_of
-from dpcp_ros.kernels.types import BANDS, RINGS, SECTORS, SLOTS, Coefficients, Floats, Grid
+from dpcp_ros.kernels.types import BANDS, RAYS, RINGS, SECTORS, Coefficients, Floats, Grid, Vector
 
 
 def grid_of(half_range: float) -> Grid:
-    """Return the middles of the columns, for a grid with half its rings inside `half_range`."""
-    bands = (np.arange(RINGS * BANDS) + 0.5) / (RINGS * BANDS)
-    slots = (np.arange(SECTORS * SLOTS) + 0.5) / (SECTORS * SLOTS)
-    azimuths = _azimuth(slots).reshape(SECTORS, SLOTS).T
+    """Return a grid with half of its bands inside `half_range`. The last band has no true end."""
+    shares = np.minimum(np.arange(BANDS + 1), BANDS - 0.5) / BANDS
+    azimuths = _azimuth((np.arange(RAYS) + 0.5) / RAYS)
     return Grid(
-        radii=(half_range * _radius(bands)).astype(np.float32).reshape(RINGS, BANDS),
-        directions=np.array([np.cos(azimuths), np.sin(azimuths)], dtype=np.float32, order="C"),
+        edges=(half_range * _radius(shares)).astype(np.float32),
+        directions=np.array([np.cos(azimuths), np.sin(azimuths)], dtype=np.float32),
     )
 
 
@@ -28,6 +27,7 @@ class Cells:
     _table: Floats
     _plane: Coefficients
     _half_range: float
+    _origin: Vector
 
     @cached_property
     def corners(self) -> NDArray[np.float64]:
@@ -40,7 +40,9 @@ class Cells:
         heights = z + slope_x * (along - x) + slope_y * (across - y)
         frame = np.array(frame_of(self._plane, 1.0))
         local = np.stack([along, across, heights], axis=-1) - frame[:, 3]
-        return np.asarray(np.einsum("kci,ij->kcj", local, frame[:, :3]), dtype=np.float64)
+        return np.asarray(
+            np.einsum("kci,ij->kcj", local, frame[:, :3]) + self._origin, dtype=np.float64
+        )
 
 
 def _radius(share: ArrayLike) -> NDArray[np.float64]:

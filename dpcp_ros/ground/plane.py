@@ -1,24 +1,18 @@
 """The plane under the vehicle. PSGM is the only estimator; the work is in what it is given."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from dpcp_ros.ground.fitting import Band, Fitter
+from dpcp_ros.ground.cloud import Cloud
+from dpcp_ros.ground.config import GroundConfig
+from dpcp_ros.ground.fitting import Fitter
+from dpcp_ros.ground.refinement import refine
 from dpcp_ros.ground.result import Status
-from dpcp_ros.ground.soundness import FEWEST_POINTS, Verdict, judge
-from dpcp_ros.ground.starts import cold_starts
-from dpcp_ros.kernels.types import Coefficients, Floats
-
-# Fits to the whole sample, which is densest around the vehicle. In metres, in a street.
-BANDS = (Band(0.3, 0.3), Band(0.15, 0.15), Band(0.1, 0.1))
-MOST_ROUNDS = 4  # In each band, which moves with the plane,
-SETTLED = 0.003  # until the normal turns by fewer radians than this.
-
-CLEAR_SUPPORT = 0.2  # With this much, a cold start looks for no other plane.
-# A warm start must keep this part of the best support since a cold one, or else have an ample one.
-KEPT_SUPPORT = 0.8
-AMPLE_SUPPORT = 0.35
-LONGEST_TURN = math.radians(4)  # A warm start that turns farther was a poor one, and may be stuck.
+from dpcp_ros.ground.search_model import SearchModel
+from dpcp_ros.ground.soundness import Verdict
+from dpcp_ros.ground.starts import level_starts, tilted_starts
+from dpcp_ros.kernels.types import Coefficients, Vector
 
 
 class Fit(NamedTuple):
@@ -27,43 +21,60 @@ class Fit(NamedTuple):
     status: Status
     plane: Coefficients = (0.0, 0.0, 1.0, 0.0)
     warm_started: bool = False
-    needed_support: float = 0.0
-    """What a warm start from this plane must reach."""
+    needed: float = 0.0
+    """The confidence that a warm start from this plane must reach."""
 
 
-def find_plane(sample: Floats, previous: Fit | None, fitter: Fitter) -> Fit:
-    """Find the plane in `sample` (3, N): from the previous scan's, or cold if that fails."""
-    if sample.shape[1] < FEWEST_POINTS:
-        return Fit(Status.TOO_FEW_POINTS)
-    if previous is not None:
-        plane, status, support = _refine(previous.plane, sample, fitter)
-        is_near = _turn(previous.plane, plane) <= LONGEST_TURN
-        if status is Status.OK and is_near and support >= previous.needed_support:
-            return Fit(status, plane, True, max(_needed(support), previous.needed_support))
+class Search:
+    """The search in one scan: in a small sample, and in a large one if that leaves doubt."""
 
-    verdicts = []
-    for start in cold_starts(sample, fitter):
-        verdicts.append(verdict := _refine(start, sample, fitter))
-        if verdict.status is Status.OK and verdict.support >= CLEAR_SUPPORT:
-            break
-    sound = [verdict for verdict in verdicts if verdict.status is Status.OK]
-    plane, status, support = max(sound or verdicts, key=lambda verdict: verdict.support)
-    return Fit(status, plane, False, _needed(support))
+    def __init__(self, cloud: Cloud, up: Vector, config: GroundConfig, model: SearchModel) -> None:
+        self._cloud, self._up, self._config, self._model = cloud, up, config, model
+        self._fitters: dict[int, Fitter] = {}
+
+    @property
+    def iterations(self) -> int:
+        """The PSGM iterations so far."""
+        return sum(fitter.iterations for fitter in self._fitters.values())
+
+    def find(self, previous: Fit | None) -> Fit:
+        """Find the plane from the previous scan's, or cold if that fails."""
+        if self._cloud.candidates < self._model.fewest:
+            return Fit(Status.TOO_FEW_POINTS)
+        return (previous and self._warm(previous)) or self._cold()
+
+    def _warm(self, previous: Fit) -> Fit | None:
+        model = self._model
+        verdict = refine(previous.plane, self._fitter(model.sample))
+        if verdict.confidence < max(previous.needed, model.clear / 2):
+            verdict = refine(previous.plane, self._fitter(model.large_sample))
+        # A start that had to turn far was a poor one, and may be stuck.
+        is_near = math.dist(previous.plane[:3], verdict.plane[:3]) < 2 * model.turn
+        if verdict.status is Status.OK and is_near and verdict.confidence >= previous.needed:
+            return Fit(Status.OK, verdict.plane, True, max(previous.needed, self._needed(verdict)))
+        return None
+
+    def _cold(self) -> Fit:
+        model, fitter = self._model, self._fitter(self._model.sample)
+        best = _best(refine(start, fitter) for start in level_starts(fitter))
+        if best.confidence < model.clear:
+            best = _best([best, *(refine(start, fitter) for start in tilted_starts(fitter))])
+        if best.confidence < model.clear:
+            fitter = self._fitter(model.large_sample)
+            starts = [*level_starts(fitter), *([best.plane] if best.support else [])]
+            best = _best(refine(start, fitter) for start in starts)
+        return Fit(best.status, best.plane, False, self._needed(best))
+
+    def _needed(self, verdict: Verdict) -> float:
+        return self._model.kept * min(verdict.confidence, self._model.clear)
+
+    def _fitter(self, size: int) -> Fitter:
+        cloud = self._cloud
+        if (size := min(size, cloud.candidates)) not in self._fitters:
+            sample = cloud.sample(size)
+            self._fitters[size] = Fitter(sample, self._up, self._config, self._model, cloud.kernels)
+        return self._fitters[size]
 
 
-def _refine(plane: Coefficients, sample: Floats, fitter: Fitter) -> Verdict:
-    for band in BANDS:
-        for _ in range(MOST_ROUNDS):
-            before, plane = plane, fitter.fit(sample, plane, band)
-            if _turn(before, plane) < SETTLED:
-                break
-    return judge(plane, sample, fitter)
-
-
-def _turn(first: Coefficients, second: Coefficients) -> float:
-    """Return the angle between two planes in radians, while it is small."""
-    return math.dist(first[:3], second[:3])
-
-
-def _needed(support: float) -> float:
-    return min(AMPLE_SUPPORT, KEPT_SUPPORT * support)
+def _best(verdicts: Iterable[Verdict]) -> Verdict:
+    return max(verdicts, key=lambda v: (v.support, v.status is Status.NO_SPREAD))

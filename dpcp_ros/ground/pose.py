@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from dpcp_ros.errors import InputError
 from dpcp_ros.ground.config import GroundConfig
-from dpcp_ros.ground.settings import EMPTY_BOX, Box, Direction
-from dpcp_ros.kernels.twins.geometry import read
-from dpcp_ros.kernels.types import Coefficients, Mask, Points
+from dpcp_ros.ground.settings import Box, Direction
+from dpcp_ros.kernels.types import Coefficients, Frame
 
 
 class Pose(NamedTuple):
@@ -37,15 +36,15 @@ class Pose(NamedTuple):
         body = None if body_pose is None else _numbers("body_pose", body_pose, (4, 4))
         return cls((x / length, y / length, z / length), (at[0], at[1], at[2]), body)
 
-    def centred(self, points: Points, body: Box) -> tuple[Points, Mask]:
-        """Return the points less the origin, with NaN in the body, and which are in the body."""
-        if body == EMPTY_BOX and not any(self.origin):
-            return points, np.zeros(len(points), dtype=bool)
-        xyz = np.where(read(points)[1][:, None], points[:, :3], np.nan).astype(np.float64)
+    def frame_of(self, body: Box) -> Frame | None:
+        """Return rows that map the body, less the origin, to -1 to 1; None if it is empty."""
+        if not all(low < high for low, high in zip(body[::2], body[1::2], strict=True)):
+            return None
         pose = np.eye(4) if self.body_pose is None else self.body_pose
-        local = (xyz - pose[:3, 3]) @ pose[:3, :3]
-        inside = ((local > body[::2]) & (local < body[1::2])).all(axis=1)
-        return np.where(inside[:, None], np.nan, xyz - self.origin), inside
+        low, high, axes = np.array(body[::2]), np.array(body[1::2]), pose[:3, :3].T
+        offsets = axes @ (self.origin - pose[:3, 3]) - (low + high) / 2
+        along, across, height = np.column_stack([axes, offsets]) * (2 / (high - low))[:, None]
+        return tuple(along.tolist()), tuple(across.tolist()), tuple(height.tolist())
 
     def in_cloud(self, plane: Coefficients) -> Coefficients:
         """Return a plane about the origin in the cloud's own frame."""

@@ -1,13 +1,16 @@
 """What the segmenter returns."""
 
 from dataclasses import dataclass
-from enum import Enum, IntEnum
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dpcp_ros.ground.grid import Cells
+from dpcp_ros.kernels.types import Kind
+
+__all__ = ["GroundResult", "Kind", "Plane", "Status"]
 
 
 class Plane(NamedTuple):
@@ -31,22 +34,11 @@ class Status(str, Enum):
     NO_SUPPORT = "no surface looks like ground"
     NO_SPREAD = "the points lie along a line"
     TOO_TILTED = "the plane is tilted too far from up"
+    TOO_LARGE = "the cloud is too large: it may be in millimetres"
+    FAR_FROM_ORIGIN = "the cloud is far from its origin: give the vehicle's position or base_frame"
 
     def __str__(self) -> str:
         return self.value
-
-
-class Kind(IntEnum):
-    """What a point is. The numbers are those of the `kind` field of `~/labelled`."""
-
-    INVALID = 0
-    GROUND = 1
-    EDGE = 2
-    """Ground, and the last of it before a drop."""
-    OBSTACLE = 3
-    OVERHEAD = 4
-    UNDERGROUND = 5
-    BODY = 6
 
 
 @dataclass(frozen=True, eq=False)

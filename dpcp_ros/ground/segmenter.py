@@ -1,17 +1,16 @@
 """The segmenter: it runs the method's steps on each scan, and owns the warm start."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dpcp_ros.errors import ConfigError, InputError
+from dpcp_ros.ground.cloud import Cloud
 from dpcp_ros.ground.config import GroundConfig
-from dpcp_ros.ground.fitting import Fitter
-from dpcp_ros.ground.plane import find_plane
+from dpcp_ros.ground.labels import label_by_plane, label_without_ground, with_body
+from dpcp_ros.ground.plane import Search
 from dpcp_ros.ground.pose import Pose
-from dpcp_ros.ground.result import GroundResult, Kind, Plane, Status
-from dpcp_ros.ground.sample import draw_sample
+from dpcp_ros.ground.result import GroundResult, Plane, Status
+from dpcp_ros.ground.search_model import SearchModel
 from dpcp_ros.ground.terrain import Terrain, TerrainModel
 from dpcp_ros.ground.warm_start import WarmStart
 from dpcp_ros.kernels import BACKEND, BACKENDS
@@ -21,8 +20,8 @@ from dpcp_ros.kernels.types import Kernels, Points
 class GroundSegmenter:
     """Finds the ground in the scans of one sensor, in their order. Not for two threads at once.
 
-    `backend` is "c" or "numpy"; both give the same result. Other kernels, and another `model`, are
-    for studying the method.
+    `backend` is "c" or "numpy"; both give the same result. Other kernels and other models are for
+    studying the method.
     """
 
     def __init__(
@@ -31,11 +30,14 @@ class GroundSegmenter:
         *,
         backend: str | Kernels = BACKEND,
         model: TerrainModel | None = None,
+        search_model: SearchModel | None = None,
     ) -> None:
         if isinstance(backend, str) and backend not in BACKENDS:
             raise ConfigError(f"backend must be one of {', '.join(BACKENDS)}; got {backend!r}")
         self._kernels = BACKENDS[backend] if isinstance(backend, str) else backend
         self._model = model or TerrainModel()
+        self._search_model = search_model or SearchModel()
+        self._room = np.empty((3, 0), dtype=np.float32)  # Kept, since fresh memory is slow.
         self._warm_start = WarmStart()
         self.config = GroundConfig() if config is None else config
 
@@ -69,38 +71,37 @@ class GroundSegmenter:
 
         The warm start is dropped when `stamp` (seconds) runs backward or skips, or when `frame_id`
         changes. A scan with no ground is no error: its result has no plane, and says why.
+
+        `up` and `origin` are this scan's direction of up and the vehicle's position, in the cloud's
+        frame. `body_pose` (4, 4) is the pose of the frame in which `config.body` is given.
         """
         pose = Pose.of(self._config, up, origin, body_pose)
-        config, given = replace(self._config, up=pose.up), _checked(points)
-        points, in_body = pose.centred(given, config.body)
-        sample, valid = draw_sample(points, config, self._kernels)
-        fitter = Fitter(config, self._kernels)
-        fit = find_plane(sample, self._warm_start.take(self._config, stamp, frame_id), fitter)
+        config, points = self._config, _checked(points)
+        if self._room.shape[1] < len(points):
+            self._room = np.empty((3, len(points) * 9 // 8), dtype=np.float32)
+        cloud = Cloud(points, pose, config, self._kernels, self._room)
+        search = Search(cloud, pose.up, config, self._search_model)
+        fit = search.find(self._warm_start.take(config, pose.up, stamp, frame_id))
 
-        heights, inliers = np.empty(len(points), np.float32), np.empty(len(points), np.bool_)
-        plane = cells = None
-        if fit.status is Status.OK:
-            self._warm_start.keep(fit)
-            plane = Plane(*fit.plane)
+        plane, cells, status = None, None, fit.status
+        if status is Status.OK:
+            self._warm_start.keep(fit, pose.up)
+            plane = Plane(*pose.in_cloud(fit.plane))
             if config.surface == "terrain":
-                cells = self._terrain.label(points, plane, heights, inliers)
+                labels, cells = self._terrain.label(cloud.xyz, fit.plane, pose.origin)
             else:
-                within = config.distance_threshold
-                self._kernels.label_plane(points, plane, within, heights, inliers)
+                labels = label_by_plane(points, plane, cloud, config)
         else:
-            heights[:], inliers[:] = np.nan, False
-        rules = [in_body, ~valid, inliers, heights < 0, heights > config.clearance]
-        named = [Kind.BODY, Kind.INVALID, Kind.GROUND, Kind.UNDERGROUND, Kind.OVERHEAD]
-        kinds = np.select(rules, named, Kind.OBSTACLE).astype(np.uint8)
-        plane = plane and Plane(*pose.in_cloud(plane))
+            labels, status = label_without_ground(cloud), cloud.misplacement() or status
+        heights, inliers, kinds = with_body(labels, cloud)
         return GroundResult(
             plane,
             inliers,
-            valid | in_body,
+            cloud.valid,
             heights,
-            fitter.iterations,
+            search.iterations,
             fit.warm_started,
-            fit.status,
+            status,
             cells,
             kinds,
         )

@@ -1,35 +1,14 @@
-"""Whether a plane can be the ground. Lengths are metres in a street; see `GroundConfig.scale`."""
+"""Whether a plane can be the ground: by the open columns on it, and by what lies under it."""
 
 import math
 from typing import NamedTuple
 
-from dpcp_ros.ground.fitting import Fitter
+from dpcp_ros.ground.fitting import Columns, Fitter, range_of
 from dpcp_ros.ground.frame import frame_of, tilt_of
 from dpcp_ros.ground.result import Status
-from dpcp_ros.kernels.types import MOST_WEDGES, Coefficients, Floats
+from dpcp_ros.kernels.types import FULL_WEIGHT, MOST_WEDGES, Coefficients, Weighing, Weights
 
-FEWEST_POINTS = 20
-# Ground holds this share of the sample, or, where walls fill the view, of its lowest points.
-LEAST_SHARE = 0.15
-# A surface is a thin layer: ON_PLANE holds most points within AROUND_PLANE, and in clutter a fifth.
-ON_PLANE = 0.1
-AROUND_PLANE = 0.5
-LEAST_CONTRAST = 0.35
-# In base_link the ground may lie a little above the origin. A plane there is a ceiling if it is
-# farther than this, or if this many points lie under it for each one on it.
-ABOVE_ORIGIN = 0.5
-UNDER_CEILING = 0.05
-LEAST_WIDTH = 0.2  # Standard deviation across the narrowest direction in the plane.
-# Ground lies at several ranges in one direction. A cut through walls, or one scan line, does not.
-DEPTH_STEP = 0.3
-LEAST_DEPTH = 0.7
-WEDGE_POINTS = 2  # Sparse points are judged in wider wedges, so that they still share some.
-
-# A bank or a deck can hold more points than the road. But a bank leans and lies to one side, and a
-# deck has points under it. Each of these lowers a plane's support:
-LEANING_COST = 0.35  # by a share equal to its tilt in radians, up to this;
-ONE_SIDED_COST = 0.7  # by this share, if it lies wholly to one side;
-UNDER_COST = 0.25  # and by this much of a point for each point under it.
+HALF_TURN = 2 / math.pi  # The length of the mean of directions that fill half a turn.
 
 
 class Verdict(NamedTuple):
@@ -37,38 +16,68 @@ class Verdict(NamedTuple):
 
     plane: Coefficients
     status: Status
-    support: float
-    """The share of the sample on the plane, less what speaks against it."""
+    support: float = 0.0
+    """The weight of the open columns on the plane, less what speaks against it."""
+    confidence: float = 0.0
+    """The share of the sample on it, likewise reduced. It does not depend on the sample's size."""
 
 
-def judge(plane: Coefficients, sample: Floats, fitter: Fitter) -> Verdict:
-    """Judge a plane by its tilt, and by the support and the spread of a `sample` (3, N) on it."""
-    config, kernels, scale = fitter.config, fitter.kernels, fitter.config.scale
-    on, around, under = kernels.count_layers(sample, plane, ON_PLANE * scale, AROUND_PLANE * scale)
-    share = (on - UNDER_COST * under) / sample.shape[1]
+def judge(plane: Coefficients, columns: Columns, fitter: Fitter) -> Verdict:
+    """Judge a plane by `columns` that stand upright on it."""
+    model, kernels, opened = fitter.model, fitter.kernels, columns.opened
+    near = max(range_of(opened, model.near), model.near * fitter.size)
+    rules = Weighing(model.band, model.band / model.doubling, model.shell, near)
+    weights = Weights._make(kernels.weigh_columns(opened, columns.shut, frame_of(plane, 1), rules))
+    if not weights.on:
+        return Verdict(plane, Status.NO_SUPPORT)
 
-    tilt = tilt_of(plane, config.up)
-    if tilt > math.radians(config.max_tilt_deg):
-        return Verdict(plane, Status.TOO_TILTED, share)
+    # A surface is thin, and a cut through clutter is as full beside the plane as on it.
+    core, on, _ = kernels.count_layers(opened, plane, model.band * model.core, model.band)
+    thinness = weights.on / weights.around * math.sqrt(core / max(on, 1))
+    # Lower open ground is usual beside a dyke or a dock, if the plane surrounds the vehicle.
+    side = math.hypot(weights.along, weights.across) / weights.on
+    under = (weights.shut_under + side**4 * weights.open_under) / weights.on
+    share = kernels.count_layers(columns.floor, plane, model.flat, 0)[0] / fitter.sample.shape[1]
+    tilt = tilt_of(plane, fitter.up)
+    if (
+        weights.columns * thinness < model.fewest
+        or weights.undercut > model.undercut * weights.wedges
+        or share < model.sunken * under + model.steep * math.sin(tilt) ** 4
+        or _is_overhead(plane, share, thinness, columns, fitter)
+    ):
+        return Verdict(plane, Status.NO_SUPPORT)
+    if not _is_spread(plane, weights.columns, columns, fitter):
+        return Verdict(plane, Status.NO_SPREAD)
 
-    is_layer = on >= max(FEWEST_POINTS, LEAST_CONTRAST * around)
-    is_ceiling = -plane[3] > (ON_PLANE if under > UNDER_CEILING * on else ABOVE_ORIGIN) * scale
-    if is_ceiling or not (is_layer and _holds_enough(plane, on, sample, fitter)):
-        return Verdict(plane, Status.NO_SUPPORT, share)
+    trust = thinness * (1 - model.one_sided * side) * (1 - tilt / (math.pi / 2)) ** 2 / (1 + under)
+    status = Status.TOO_TILTED if tilt > math.radians(fitter.config.max_tilt_deg) else Status.OK
+    # Much ground on all sides is under the vehicle. Little ground convinces only if it is thin.
+    bonus = thinness if share < model.clear else 2 if side < HALF_TURN else 1
+    return Verdict(plane, status, bonus * trust * weights.on / FULL_WEIGHT, trust * share)
 
-    quarter = min(on // WEDGE_POINTS, MOST_WEDGES) // 4
-    width, depth, one_sidedness = kernels.measure_spread(
-        sample, frame_of(plane, scale), ON_PLANE * scale, DEPTH_STEP, quarter
+
+def _is_overhead(
+    plane: Coefficients, share: float, thinness: float, columns: Columns, fitter: Fitter
+) -> bool:
+    """Tell a ceiling or treetops from the ground of a cloud in base_link, which is at d = 0."""
+    model, height = fitter.model, plane[3]
+    if height > model.flat:
+        return False
+    if height > -model.flat:
+        return share < min(1 - thinness, model.clear)
+    _, _, under = fitter.kernels.count_layers(columns.opened, plane, 0, model.reach)
+    return height < -model.overhead or share < model.clear or under >= model.fewest
+
+
+def _is_spread(plane: Coefficients, count: int, columns: Columns, fitter: Fitter) -> bool:
+    """Tell whether `count` columns cover an area. A cut through walls is a line."""
+    model = fitter.model
+    least = model.spread * fitter.size
+    # One level beam lies in a plane through the origin, whatever it meets.
+    step = least if plane[3] > model.band else model.reach
+    quarter = max(min(count // 2, MOST_WEDGES) // 4, 1)  # Two columns to a wedge, or more.
+    frame = frame_of(plane, 1)
+    width, depth, _ = fitter.kernels.measure_spread(
+        columns.opened, frame, model.flat, step, quarter
     )
-    if width < LEAST_WIDTH or depth < LEAST_DEPTH:
-        return Verdict(plane, Status.NO_SPREAD, share)
-    weight = (1 - min(tilt, LEANING_COST)) * (1 - ONE_SIDED_COST * one_sidedness)
-    return Verdict(plane, Status.OK, share * weight)
-
-
-def _holds_enough(plane: Coefficients, on: int, sample: Floats, fitter: Fitter) -> bool:
-    if on >= LEAST_SHARE * sample.shape[1]:
-        return True
-    lowest, near = fitter.lowest(sample, plane), ON_PLANE * fitter.config.scale
-    lowest_on, _, _ = fitter.kernels.count_layers(lowest, plane, near, near)
-    return lowest_on >= LEAST_SHARE * int(lowest.shape[1])
+    return width >= least and depth >= model.depth

@@ -9,6 +9,8 @@ from dpcp_ros.io.simulation import SimulatedDrive, rotation
 from test.scenes import LIDARS
 
 OTHER_VALUES = {
+    "max_step": 0.05,
+    "max_slope_deg": 1,
     "surface": "plane",
     "distance_threshold": 0.05,
     "step_rule": "backtracking",
@@ -38,6 +40,8 @@ def scans():
 @pytest.mark.parametrize("surface", ["terrain", "plane"])
 @pytest.mark.parametrize("name", OTHER_VALUES)
 def test_every_setting_changes_the_next_result(scans, surface, name):
+    if surface == "plane" and name in ("max_step", "max_slope_deg"):
+        surface = "terrain"  # One plane has no steps or slopes.
     results = []
     base = GroundConfig(surface=surface)
     other = {"surface": {"plane": "terrain", "terrain": "plane"}[surface]}.get(name)
@@ -52,7 +56,7 @@ def test_every_setting_changes_the_next_result(scans, surface, name):
 
 def test_every_setting_has_help_and_advice_and_is_tried():
     settings = settings_of(GroundConfig)
-    assert settings.keys() == OTHER_VALUES.keys() | {"max_step", "max_slope_deg"}
+    assert settings.keys() == OTHER_VALUES.keys()
     assert all(setting.help and setting.advice for setting in settings.values())
 
 
@@ -69,7 +73,7 @@ def test_every_setting_has_help_and_advice_and_is_tried():
         ("up", (0, 0, 0), "not all zero"),
         ("up", (0, 1), "three"),
         ("up", (0, float("inf"), 1), "finite"),
-        ("min_range", 30, "below max_range"),
+        ("min_range", 90, "below max_range"),
     ],
 )
 def test_a_bad_value_is_refused_with_its_name_and_range(name, value, allowed):

@@ -78,7 +78,9 @@ def test_a_deck_that_was_taken_for_ground_gives_way_to_the_real_one():
     deck = Block((3, 16), (-6, 6), (0, 0.8), Label.OBJECT)
     segmenter = GroundSegmenter()
     points, _ = scan([deck])
-    assert segmenter.segment(points).plane.d == pytest.approx(HEIGHT - 0.8, abs=0.02)
+    assert segmenter.segment(points).plane is None  # Its front reaches down, and gives it away.
+    top = points[points[:, 2] > 0.77 - HEIGHT]
+    assert segmenter.segment(top).plane.d == pytest.approx(HEIGHT - 0.8, abs=0.02)
     result = segmenter.segment(scan([*FLAT, deck])[0])
     assert not result.warm_started
     np.testing.assert_allclose(result.plane, (0, 0, 1, HEIGHT), atol=0.01)

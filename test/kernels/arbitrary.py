@@ -3,7 +3,7 @@
 import numpy as np
 
 from dpcp_ros.ground.frame import frame_of
-from dpcp_ros.kernels.types import TABLE, Descent, Spans
+from dpcp_ros.kernels.types import Descent
 from dpcp_ros.solver.steps import STEP_RULES, step_schedule
 
 # Around the widths of vectors, lanes and blocks.
@@ -67,7 +67,3 @@ def descent(random):
     steps = step_schedule(rule, first, decay=0.5, hold=2, period=1, count=count)
     shrink = 0.5 if rule == "backtracking" else 0.0
     return Descent(steps.astype(np.float32), shrink, random.choice([0, 3e-4]))
-
-
-def empty_spans():
-    return Spans(np.zeros(TABLE, np.float32), np.zeros((TABLE, 2), np.float32))

@@ -9,8 +9,7 @@ from dpcp_ros import GroundConfig
 from dpcp_ros.ground.frame import frame_of
 from dpcp_ros.ground.grid import grid_of
 from dpcp_ros.ground.terrain import TerrainModel
-from dpcp_ros.kernels.types import RINGS, SECTORS, TABLE, Descent
-from test.kernels.arbitrary import empty_spans
+from dpcp_ros.kernels.types import BANDS, RAYS, RINGS, SECTORS, TABLE, Descent, Spans
 
 PLANE = (0.0, 0.0, 1.0, 1.7)
 FRAME = frame_of(PLANE, 30.0)
@@ -21,19 +20,25 @@ def good_calls():
     mask, shorts, floats = np.ones(8, bool), np.ones(8, np.uint16), np.ones(8, np.float32)
     surface, cells = np.ones((TABLE, 2), np.float32), np.ones((RINGS, 6, SECTORS), np.float32)
     descent, rules = Descent(floats, 0.0, 0.0), TerrainModel().rules(GroundConfig())
+    spans, grid, relief = Spans.empty(), grid_of(30.0), np.ones((BANDS, 4, RAYS), np.float32)
     return {
-        "rank_points": (points, 0.0, 9.0, mask, shorts),
+        "read_points": (points, (0.0, 0.0, 0.0), 0.0, 9.0, xyz, mask, shorts),
+        "hide_box": (FRAME, xyz, mask, shorts),
         "sample": (points, shorts, 9, xyz),
         "label_plane": (points, PLANE, 0.1, floats, mask.copy()),
         "copy_records": (np.ones((8, 4), np.uint8), mask.copy(), np.ones(32, np.uint8)),
-        "keep_lowest": (xyz, FRAME, xyz.copy()),
+        "open_columns": (xyz, FRAME, (1.0,) * 6, xyz.copy(), xyz.copy(), xyz.copy()),
+        "weigh_columns": (xyz, xyz, FRAME, (1.0,) * 4),
         "fit_plane": (xyz, PLANE, 1.0, 1.0, descent),
         "count_layers": (xyz, PLANE, 0.1, 0.5),
         "measure_spread": (xyz, FRAME, 0.1, 0.3, 4),
         "bin_points": (points, FRAME, shorts, floats),
-        "span_columns": (shorts, floats, 1.0, empty_spans()),
-        "walk_rings": (empty_spans(), grid_of(30.0), rules, descent, surface, cells),
-        "label_columns": (shorts, surface, 0.3, floats, mask.copy()),
+        "span_columns": (shorts, floats, 1.0, spans),
+        "look_ahead": (spans, grid, rules),
+        "measure_roughness": (spans, rules),
+        "walk_rings": (spans, grid, rules, descent, relief, cells),
+        "lay_ceilings": (spans, grid, rules, relief, surface),
+        "label_columns": (shorts, surface, 0.3, floats, mask.copy(), np.ones(8, np.uint8), 4.0),
     }
 
 

@@ -9,7 +9,17 @@ from dpcp_ros import GroundConfig, GroundSegmenter
 from dpcp_ros.ground.grid import grid_of
 from dpcp_ros.ground.terrain import TerrainModel
 from dpcp_ros.kernels import twins
-from dpcp_ros.kernels.types import MOST_WEDGES, RINGS, SECTORS, TABLE
+from dpcp_ros.kernels.types import (
+    BANDS,
+    MOST_WEDGES,
+    RAYS,
+    RINGS,
+    SECTORS,
+    TABLE,
+    Openness,
+    Spans,
+    Weighing,
+)
 from dpcp_ros.solver.steps import STEP_RULES
 from test import scenes
 from test.kernels import arbitrary
@@ -23,10 +33,15 @@ def seeds(count=150):
 def agree(native):
     """Call a kernel on both back ends, each with its own copy of the outputs; return the twin's."""
 
-    def call(name, inputs, outputs=()):
+    def call(name, inputs, outputs=(), used_only=False):
         outputs_c = copy.deepcopy(outputs)
         returned = getattr(native, name)(*inputs, *outputs_c)
         np.testing.assert_equal(returned, getattr(twins, name)(*inputs, *outputs))
+        if used_only:  # The kernel returns how much of each output it has filled.
+            outputs_c, outputs = (
+                [each[:, :count] for each, count in zip(both, returned, strict=True)]
+                for both in (outputs_c, outputs)
+            )
         np.testing.assert_equal(outputs_c, outputs)
         return outputs
 
@@ -39,14 +54,29 @@ def blank(count, *dtypes):
 
 def test_every_kernel_has_a_twin_and_a_test(native):
     names = {name for name in dir(native) if not name.startswith("_")}
-    assert names == set(twins.__all__)
+    assert names == set(twins.__all__) - {"keep_lowest", "rank_points"}
     assert all(f"test_{name}" in globals() for name in names)
 
 
-def test_rank_points(agree):
+def read(random):
+    points, band = arbitrary.cloud(random), (random.choice([0, 2]), random.choice([4, 1000]))
+    origin = tuple(random.normal(0, random.choice([0, 2, 1e6]), 3).tolist())
+    outputs = [np.zeros((3, len(points)), np.float32), *blank(len(points), bool, np.uint16)]
+    return (points, origin, *band), outputs
+
+
+def test_read_points(agree):
     for random in seeds():
-        points, band = arbitrary.cloud(random), (random.choice([0, 2]), random.choice([4, 1000]))
-        agree("rank_points", (points, *band), blank(len(points), bool, np.uint16))
+        agree("read_points", *read(random))
+
+
+def test_hide_box(agree):
+    hidden = 0
+    for random in seeds():
+        inputs, outputs = read(random)
+        twins.read_points(*inputs, *outputs)
+        hidden += agree("hide_box", [arbitrary.frame(random)], outputs)[1].sum()
+    assert hidden > 1000
 
 
 def test_sample(agree):
@@ -74,10 +104,20 @@ def test_copy_records(agree):
         assert out.tobytes() == records[keep].tobytes()
 
 
-def test_keep_lowest(agree):
+def test_open_columns(agree):
     for random in seeds():
-        room = np.zeros((3, random.choice([0, 5, 5000])), dtype=np.float32)
-        agree("keep_lowest", (arbitrary.sample(random), arbitrary.frame(random)), [room])
+        xyz, rules = (
+            arbitrary.sample(random),
+            Openness(random.choice([4, 12]), 0.1, 0.01, 0.8, 0.04, 0.5),
+        )
+        inputs = xyz, arbitrary.frame(random), rules
+        agree("open_columns", inputs, np.zeros((3, *xyz.shape), np.float32), used_only=True)
+
+
+def test_weigh_columns(agree):
+    for random in seeds():
+        samples, rules = (arbitrary.sample(random) for _ in range(2)), Weighing(0.04, 0.005, 4, 3)
+        agree("weigh_columns", (*samples, arbitrary.frame(random), rules))
 
 
 def test_fit_plane(agree):
@@ -118,18 +158,49 @@ def test_span_columns(agree):
         columns, heights = binned(random)
         if random.random() < 0.3:
             columns = random.integers(TABLE - 9, TABLE, len(columns), dtype=np.uint16)
-        agree("span_columns", (columns, heights, 1.2), [arbitrary.empty_spans()])
+        agree("span_columns", (columns, heights, 1.2), [Spans.empty()])
+
+
+def terrain(random, traced=False):
+    """Return the spans of a cloud, the grid and the rules."""
+    config = GroundConfig(max_step=random.choice([0.05, 0.2]), max_slope_deg=random.choice([5, 50]))
+    spans, grid, rules = Spans.empty(), grid_of(15.0), TerrainModel().rules(config)
+    twins.span_columns(*binned(random), 1.2, spans)
+    if traced:
+        twins.look_ahead(spans, grid, rules)
+        twins.measure_roughness(spans, rules)
+    return spans, grid, rules
+
+
+def walked():
+    return [np.zeros((BANDS, 4, RAYS), np.float32), np.zeros((RINGS, 6, SECTORS), np.float32)]
+
+
+def test_look_ahead(agree):
+    edges = sum(
+        agree("look_ahead", (), terrain(random))[0].ahead[:, 3].sum() for random in seeds(40)
+    )
+    assert edges > 100
+
+
+def test_measure_roughness(agree):
+    found = [agree("measure_roughness", (), terrain(random)[::2])[0] for random in seeds(60)]
+    assert sum(spans.roughness.sum() for spans in found) > 1
 
 
 def test_walk_rings(agree):
-    rules, fitted = TerrainModel().rules(GroundConfig()), 0
-    for random in seeds(60):
-        spans = arbitrary.empty_spans()
-        twins.span_columns(*binned(random), 1.2, spans)
-        outputs = [np.zeros((TABLE, 2), np.float32), np.zeros((RINGS, 6, SECTORS), np.float32)]
-        inputs = spans, grid_of(30.0), rules, arbitrary.descent(random)
-        fitted += agree("walk_rings", inputs, outputs)[1][:, -1].sum()
+    fitted = 0
+    for random in seeds(40):
+        inputs = *terrain(random, traced=True), arbitrary.descent(random)
+        fitted += agree("walk_rings", inputs, walked())[1][:, -1].sum()
     assert fitted > 1000
+
+
+def test_lay_ceilings(agree, native):
+    for random in seeds(40):
+        inputs, (relief, cells) = terrain(random, traced=True), walked()
+        native.walk_rings(*inputs, arbitrary.descent(random), relief, cells)
+        agree("lay_ceilings", inputs, [relief, np.zeros((TABLE, 2), np.float32)])
 
 
 def test_label_columns(agree):
@@ -137,7 +208,8 @@ def test_label_columns(agree):
     for random in seeds():
         _, heights = binned(random)
         columns = random.integers(0, TABLE, len(heights), dtype=np.uint16)
-        agree("label_columns", (columns, surface, 0.3), [heights, np.zeros(len(heights), bool)])
+        outputs = [heights, *blank(len(heights), bool, np.uint8), 1.0]
+        agree("label_columns", (columns, surface, 0.3), outputs)
 
 
 @pytest.mark.parametrize("step_rule", STEP_RULES)
@@ -148,4 +220,4 @@ def test_a_whole_scan_is_the_same_on_both(native, step_rule):
     assert first.plane is not None
     assert (first.plane, first.iterations) == (second.plane, second.iterations)
     np.testing.assert_array_equal(first.heights, second.heights)
-    np.testing.assert_array_equal(first.inliers, second.inliers)
+    np.testing.assert_array_equal(first.kinds, second.kinds)

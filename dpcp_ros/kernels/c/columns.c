@@ -13,22 +13,19 @@
             body;                                                                                  \
     } while (0)
 
-INLINE int column_of(float u, float v)
-{
-    float range = sqrtf(u * u + v * v);
-    int band = (int)smaller(range / (range + 1) * (RINGS * BANDS), RINGS * BANDS - 1);
-    unsigned slot = slot_of(u, v, range, SECTORS * SLOTS / 4);
-    return range < INFINITY ? (band * SLOTS + slot % SLOTS) * SECTORS + slot / SLOTS : COLUMNS;
-}
-
 INLINE void bin_rows(Points points, Frame frame, uint16_t *restrict columns,
                      float *restrict heights)
 {
     for (ptrdiff_t i = 0; i < points.count; i++) {
         Point point = point_at(points, i);
         float x = point.valid ? (float)point.x : NAN, y = (float)point.y, z = (float)point.z;
-        columns[i] = column_of(apply(frame.along, x, y, z), apply(frame.across, x, y, z));
-        heights[i] = apply(frame.height, x, y, z);
+        float u = apply(frame.along, x, y, z), v = apply(frame.across, x, y, z);
+        float range = sqrtf(u * u + v * v);
+        unsigned place = (int)smaller(range / (range + 1) * (BANDS * PLACES), BANDS * PLACES - 1);
+        uint32_t bits = (bits_of(apply(frame.height, x, y, z)) & -PLACES) | place % PLACES;
+        int column = place / PLACES * RAYS + slot_of(u, v, range, RAYS / 4);
+        columns[i] = range < INFINITY ? column : COLUMNS;
+        heights[i] = range < INFINITY ? float_of(bits) : NAN;
     }
 }
 
@@ -74,18 +71,28 @@ KERNEL void span_columns(const uint16_t *restrict columns, const float *restrict
     }
 }
 
+enum { INVALID, GROUND, EDGE, OBSTACLE, OVERHEAD, UNDERGROUND };
+
 KERNEL void label_columns(const uint16_t *restrict columns, ptrdiff_t count,
-                          const Surface *restrict surface, float depth, float *restrict heights,
-                          uint8_t *restrict inliers)
+                          const Surface *restrict surface, float depth, float clearance,
+                          float *restrict heights, uint8_t *restrict inliers,
+                          uint8_t *restrict kinds)
 {
     for (ptrdiff_t first = 0; first < count; first += BLOCK) {
         ptrdiff_t size = block_size(first, count);
         Surface under[BLOCK];
+        int32_t wide[BLOCK];
         for (ptrdiff_t i = 0; i < size; i++)
             memcpy(&under[i], &surface[columns[first + i]], sizeof *under);
         for (ptrdiff_t i = 0; i < size; i++) {
             float height = heights[first + i] -= under[i].ground;
-            inliers[first + i] = (height >= -depth) & (height <= under[i].ceiling);
+            int kind = height > clearance ? OVERHEAD : height == height ? OBSTACLE : INVALID;
+            kind = height <= fabsf(under[i].ceiling) ? GROUND + (under[i].ceiling < 0) : kind;
+            wide[i] = height < -depth ? UNDERGROUND : kind;
+        }
+        for (ptrdiff_t i = 0; i < size; i++) {
+            uint8_t kind = kinds[first + i] = (uint8_t)wide[i];
+            inliers[first + i] = (kind == GROUND) | (kind == EDGE);
         }
     }
 }

@@ -26,14 +26,18 @@
 
 enum {
     BLOCK = 1024, /* Points that go from a vectorised loop to a scalar one on the stack. */
-    GRID = 64,
+    GRID = 256,
+    WEDGES = 64,
+    FULL_WEIGHT = 1 << 16,
     MOST_WEDGES = 384,
     SECTORS = 48,
     SLOTS = 8,
+    RAYS = SECTORS * SLOTS,
     RINGS = 36,
-    BANDS = 4,
-    CELL_COLUMNS = BANDS * SLOTS,
-    COLUMNS = RINGS * CELL_COLUMNS * SECTORS,
+    DEPTH = 4,
+    BANDS = RINGS * DEPTH,
+    COLUMNS = BANDS * RAYS,
+    PLACES = 16,
     /* A table by column has an entry for every uint16, so that no index can lie outside it. */
     TABLE = UINT16_MAX + 1,
 };
@@ -67,6 +71,18 @@ typedef struct {
 } Frame;
 
 typedef struct {
+    float size, flat, flat_growth, reach, band, overhead;
+} Openness;
+
+typedef struct {
+    float band, band_growth, shell, near;
+} Weighing;
+
+typedef struct {
+    long long count, on, around, open_under, shut_under, along, across, wedges, undercut;
+} Weights;
+
+typedef struct {
     int on, around, under;
 } Layers;
 
@@ -83,17 +99,33 @@ typedef struct {
 } Surface;
 
 typedef struct {
-    float x[SLOTS][SECTORS], y[SLOTS][SECTORS];
+    float height[RAYS], range[RAYS], summit[RAYS], is_edge[RAYS];
+} Ahead;
+
+typedef struct {
+    float *middles;
+    Extent *extents;
+    Ahead *ahead;
+    float *roughness;
+} Spans;
+
+typedef struct {
+    float ground[RAYS], top[RAYS], mark[RAYS], terrain[RAYS];
+} Relief;
+
+typedef struct {
+    float x[RAYS], y[RAYS];
 } Directions;
 
 typedef struct {
-    const float *radii;
+    const float *edges;
     const Directions *directions;
 } Grid;
 
 typedef struct {
-    float upright, gate, grade, rise, kerb, dip, slope, lever;
-    float threshold, doubling_range, doubling_roughness, foot;
+    float step, slope, threshold;
+    float reach, grade, rise, stride, noise, lever, lift, widest, longest, joint, margin, doubling;
+    float tuft, doubt, patchiness, smooth, grass, scatter, sight;
 } Rules;
 
 /* One ring's planes. */
@@ -118,13 +150,15 @@ INLINE uint32_t bits_of(float value)
     return bits;
 }
 
-/* `value` if `keep` is 1, and zero if it is 0. Compilers turn a choice here into a branch. */
-INLINE float masked(float value, int keep)
+INLINE float float_of(uint32_t bits)
 {
-    uint32_t bits = bits_of(value) & -(uint32_t)keep;
+    float value;
     memcpy(&value, &bits, sizeof value);
     return value;
 }
+
+/* `value` if `keep` is 1, and zero if it is 0. Compilers turn a choice here into a branch. */
+INLINE float masked(float value, int keep) { return float_of(bits_of(value) & -(uint32_t)keep); }
 
 /* Unlike fminf and fmaxf, these are one instruction. With a NaN they return the second. */
 INLINE float smaller(float a, float b) { return a < b ? a : b; }
@@ -139,14 +173,19 @@ INLINE int slot_of(float u, float v, float range, int quarter)
 }
 
 /* points.c */
-ptrdiff_t rank_points(Points points, double near, double far, uint8_t *valid, uint16_t *ranks);
+ptrdiff_t read_points(Points points, const double origin[3], double near, double far, Xyz xyz,
+                      uint8_t *valid, uint16_t *ranks);
+ptrdiff_t hide_box(Xyz xyz, Frame box, uint8_t *inside, uint16_t *ranks);
 ptrdiff_t sample(Points points, const uint16_t *ranks, uint16_t cut, Xyz out);
 void label_plane(Points points, Plane plane, double threshold, float *heights, uint8_t *inliers);
 ptrdiff_t copy_records(const char *records, ptrdiff_t count, ptrdiff_t stride, ptrdiff_t size,
                        const uint8_t *keep, char *out, ptrdiff_t room);
 
+/* openness.c */
+bool open_columns(Xyz xyz, Frame frame, Openness rules, Xyz outputs[3]);
+Weights weigh_columns(Xyz open, Xyz shut, Frame frame, Weighing rules);
+
 /* plane.c */
-ptrdiff_t keep_lowest(Xyz xyz, Frame frame, Xyz out);
 ptrdiff_t fit_plane(Xyz xyz, Plane *plane, float below, float above, Descent descent);
 
 /* shape.c */
@@ -158,10 +197,16 @@ void bin_points(Points points, Frame frame, uint16_t *columns, float *heights);
 void span_columns(const uint16_t *columns, const float *heights, ptrdiff_t count, float reach,
                   float *middles, Extent *extents);
 void label_columns(const uint16_t *columns, ptrdiff_t count, const Surface *surface, float depth,
-                   float *heights, uint8_t *inliers);
+                   float clearance, float *heights, uint8_t *inliers, uint8_t *kinds);
+
+/* rays.c */
+void look_ahead(Spans spans, Grid grid, Rules rules);
+void measure_roughness(Spans spans, Rules rules);
 
 /* terrain.c */
-void walk_rings(const float *middles, const Extent *extents, Grid grid, Rules rules,
-                Descent descent, Surface *surface, Cells *cells);
+void walk_rings(Spans spans, Grid grid, Rules rules, Descent descent, Relief *relief, Cells *cells);
+
+/* islands.c */
+void lay_ceilings(Spans spans, Grid grid, Rules rules, Relief *relief, Surface *surface);
 
 #endif

@@ -16,6 +16,8 @@ INLINE bool is_packed(Points points, ptrdiff_t row_stride)
             loop((Points){p.first, p.count, 16, 4, false}, __VA_ARGS__);                           \
         else if (is_packed(p, 12))                                                                 \
             loop((Points){p.first, p.count, 12, 4, false}, __VA_ARGS__);                           \
+        else if (!p.is_double && p.row_stride == 4)                                                \
+            loop((Points){p.first, p.count, 4, p.column_stride, false}, __VA_ARGS__);              \
         else if (p.is_double)                                                                      \
             loop((Points){p.first, p.count, p.row_stride, p.column_stride, true}, __VA_ARGS__);    \
         else                                                                                       \
@@ -36,18 +38,21 @@ INLINE double coordinate(Points points, ptrdiff_t row, int axis)
     return points.is_double ? *(const UnalignedDouble *)at : *(const UnalignedFloat *)at;
 }
 
-INLINE int32_t magnitude(double value) { return bits_of((float)value) & INT32_MAX; }
+INLINE int32_t magnitude(float value) { return bits_of(value) & INT32_MAX; }
+
+INLINE int is_valid(float x, float y, float z)
+{
+    /* Without their signs, floats order as integers: zero, the finite ones, infinity, NaN. */
+    int32_t largest = magnitude(x) > magnitude(y) ? magnitude(x) : magnitude(y);
+    largest = largest > magnitude(z) ? largest : magnitude(z);
+    return (uint32_t)largest - 1 < bits_of(INFINITY) - 1;
+}
 
 INLINE Point point_at(Points points, ptrdiff_t row)
 {
-    Point point = {coordinate(points, row, 0), coordinate(points, row, 1),
-                   coordinate(points, row, 2), 0};
-    /* Without their signs, floats order as integers: zero, the finite ones, infinity, NaN. */
-    int32_t x = magnitude(point.x), y = magnitude(point.y), z = magnitude(point.z);
-    int32_t largest = x > y ? x : y;
-    largest = largest > z ? largest : z;
-    point.valid = (uint32_t)largest - 1 < bits_of(INFINITY) - 1;
-    return point;
+    double x = coordinate(points, row, 0), y = coordinate(points, row, 1);
+    double z = coordinate(points, row, 2);
+    return (Point){x, y, z, is_valid((float)x, (float)y, (float)z)};
 }
 
 #endif

@@ -22,18 +22,36 @@
 
 #define FLOATS_IN(type) ((ptrdiff_t)(sizeof(type) / sizeof(float)))
 
-BINDING(rank_points)
+BINDING(read_points)
 {
-    PyObject *points_, *valid_, *ranks_;
-    double near, far;
-    if (!PyArg_ParseTuple(arguments, "OddOO", &points_, &near, &far, &valid_, &ranks_))
+    PyObject *points_, *xyz_, *valid_, *ranks_;
+    double origin[3], near, far;
+    if (!PyArg_ParseTuple(arguments, "O(ddd)ddOOO", &points_, &origin[0], &origin[1], &origin[2],
+                          &near, &far, &xyz_, &valid_, &ranks_))
         return NULL;
     Loans loans = {0};
     Points points = borrow_points(&loans, points_);
+    Xyz xyz = borrow_xyz(&loans, xyz_, "xyz", WRITE);
+    require(xyz.count == points.count, "xyz", "have a column for each point");
     uint8_t *valid = borrow_exactly(&loans, valid_, "valid", "?", WRITE, points.count);
     uint16_t *ranks = borrow_exactly(&loans, ranks_, "ranks", "H", WRITE, points.count);
     ptrdiff_t candidates = 0;
-    RUN(candidates = rank_points(points, near, far, valid, ranks));
+    RUN(candidates = read_points(points, origin, near, far, xyz, valid, ranks));
+    return give_back(&loans, PyLong_FromSsize_t(candidates));
+}
+
+BINDING(hide_box)
+{
+    PyObject *xyz_, *inside_, *ranks_;
+    Frame box;
+    if (!PyArg_ParseTuple(arguments, FRAME "OOO", INTO_FRAME(box), &xyz_, &inside_, &ranks_))
+        return NULL;
+    Loans loans = {0};
+    Xyz xyz = borrow_xyz(&loans, xyz_, "xyz", WRITE);
+    uint8_t *inside = borrow_exactly(&loans, inside_, "inside", "?", WRITE, xyz.count);
+    uint16_t *ranks = borrow_exactly(&loans, ranks_, "ranks", "H", WRITE, xyz.count);
+    ptrdiff_t candidates = 0;
+    RUN(candidates = hide_box(xyz, box, inside, ranks));
     return give_back(&loans, PyLong_FromSsize_t(candidates));
 }
 
@@ -88,17 +106,43 @@ BINDING(copy_records)
     return give_back(&loans, Py_NewRef(Py_None));
 }
 
-BINDING(keep_lowest)
+BINDING(open_columns)
 {
-    PyObject *xyz_, *out_;
+    PyObject *xyz_, *outputs_[3];
     Frame frame;
-    if (!PyArg_ParseTuple(arguments, "O" FRAME "O", &xyz_, INTO_FRAME(frame), &out_))
+    Openness r;
+    if (!PyArg_ParseTuple(arguments, "O" FRAME "(ffffff)OOO", &xyz_, INTO_FRAME(frame), &r.size,
+                          &r.flat, &r.flat_growth, &r.reach, &r.band, &r.overhead, &outputs_[0],
+                          &outputs_[1], &outputs_[2]))
         return NULL;
     Loans loans = {0};
-    Xyz xyz = borrow_xyz(&loans, xyz_, "xyz", READ), out = borrow_xyz(&loans, out_, "out", WRITE);
-    ptrdiff_t kept = 0;
-    RUN(kept = keep_lowest(xyz, frame, out));
-    return give_back(&loans, PyLong_FromSsize_t(kept));
+    Xyz xyz = borrow_xyz(&loans, xyz_, "xyz", READ), out[3];
+    for (int i = 0; i < 3; i++) {
+        out[i] = borrow_xyz(&loans, outputs_[i], "an output", WRITE);
+        require(out[i].count >= xyz.count, "an output", "have room for every point");
+    }
+    bool had_memory = true;
+    RUN(had_memory = open_columns(xyz, frame, r, out));
+    if (!had_memory)
+        return give_back(&loans, PyErr_NoMemory());
+    return give_back(&loans, Py_BuildValue("nnn", out[0].count, out[1].count, out[2].count));
+}
+
+BINDING(weigh_columns)
+{
+    PyObject *open_, *shut_;
+    Frame frame;
+    Weighing r;
+    if (!PyArg_ParseTuple(arguments, "OO" FRAME "(ffff)", &open_, &shut_, INTO_FRAME(frame),
+                          &r.band, &r.band_growth, &r.shell, &r.near))
+        return NULL;
+    Loans loans = {0};
+    Xyz open = borrow_xyz(&loans, open_, "opened", READ);
+    Xyz shut = borrow_xyz(&loans, shut_, "shut", READ);
+    Weights w = {0};
+    RUN(w = weigh_columns(open, shut, frame, r));
+    return give_back(&loans, Py_BuildValue("LLLLLLLLL", w.count, w.on, w.around, w.open_under,
+                                           w.shut_under, w.along, w.across, w.wedges, w.undercut));
 }
 
 BINDING(fit_plane)
@@ -168,52 +212,133 @@ BINDING(bin_points)
     return give_back(&loans, Py_NewRef(Py_None));
 }
 
+/* The arguments that the terrain's kernels share. */
+typedef struct {
+    PyObject *middles, *extents, *ahead, *roughness, *edges, *directions, *rules;
+} Shared;
+
+#define SPANS "(OOOO)"
+#define INTO_SPANS(s) &s.middles, &s.extents, &s.ahead, &s.roughness
+#define TERRAIN SPANS "(OO)O"
+#define INTO_TERRAIN(s) INTO_SPANS(s), &s.edges, &s.directions, &s.rules
+
+static Spans borrow_spans(Loans *loans, Shared from)
+{
+    Spans spans;
+    spans.middles = borrow_exactly(loans, from.middles, "middles", "f", WRITE, TABLE);
+    spans.extents = borrow_exactly(loans, from.extents, "extents", "f", WRITE, 2 * TABLE);
+    spans.ahead = borrow_exactly(loans, from.ahead, "ahead", "f", WRITE, BANDS * FLOATS_IN(Ahead));
+    spans.roughness =
+        borrow_exactly(loans, from.roughness, "roughness", "f", WRITE, RINGS * SECTORS);
+    return spans;
+}
+
+static Grid borrow_grid(Loans *loans, Shared from)
+{
+    Grid grid;
+    grid.edges = borrow_exactly(loans, from.edges, "edges", "f", READ, BANDS + 1);
+    grid.directions =
+        borrow_exactly(loans, from.directions, "directions", "f", READ, FLOATS_IN(Directions));
+    return grid;
+}
+
+/* Read a tuple of as many numbers as Rules has fields. */
+static Rules read_rules(PyObject *tuple)
+{
+    float values[FLOATS_IN(Rules)] = {0};
+    bool fits = PyTuple_Check(tuple) && PyTuple_GET_SIZE(tuple) == FLOATS_IN(Rules);
+    require(fits, "rules", "be a Rules");
+    for (int i = 0; i < FLOATS_IN(Rules) && ready(); i++)
+        values[i] = (float)PyFloat_AsDouble(PyTuple_GET_ITEM(tuple, i));
+    Rules rules;
+    memcpy(&rules, values, sizeof rules);
+    return rules;
+}
+
 BINDING(span_columns)
 {
-    PyObject *columns_, *heights_, *middles_, *extents_;
+    PyObject *columns_, *heights_;
+    Shared s;
     float reach;
-    if (!PyArg_ParseTuple(arguments, "OOf(OO)", &columns_, &heights_, &reach, &middles_, &extents_))
+    if (!PyArg_ParseTuple(arguments, "OOf" SPANS, &columns_, &heights_, &reach, INTO_SPANS(s)))
         return NULL;
     Loans loans = {0};
     ptrdiff_t count = -1;
     uint16_t *columns = borrow_items(&loans, columns_, "columns", "H", READ, &count);
     float *heights = borrow_exactly(&loans, heights_, "heights", "f", READ, count);
-    float *middles = borrow_exactly(&loans, middles_, "middles", "f", WRITE, TABLE);
-    Extent *extents = borrow_exactly(&loans, extents_, "extents", "f", WRITE, 2 * TABLE);
-    RUN(span_columns(columns, heights, count, reach, middles, extents));
+    Spans spans = borrow_spans(&loans, s);
+    RUN(span_columns(columns, heights, count, reach, spans.middles, spans.extents));
+    return give_back(&loans, Py_NewRef(Py_None));
+}
+
+BINDING(look_ahead)
+{
+    Shared s;
+    if (!PyArg_ParseTuple(arguments, TERRAIN, INTO_TERRAIN(s)))
+        return NULL;
+    Loans loans = {0};
+    Spans spans = borrow_spans(&loans, s);
+    Grid grid = borrow_grid(&loans, s);
+    Rules rules = read_rules(s.rules);
+    RUN(look_ahead(spans, grid, rules));
+    return give_back(&loans, Py_NewRef(Py_None));
+}
+
+BINDING(measure_roughness)
+{
+    Shared s;
+    if (!PyArg_ParseTuple(arguments, SPANS "O", INTO_SPANS(s), &s.rules))
+        return NULL;
+    Loans loans = {0};
+    Spans spans = borrow_spans(&loans, s);
+    Rules rules = read_rules(s.rules);
+    RUN(measure_roughness(spans, rules));
     return give_back(&loans, Py_NewRef(Py_None));
 }
 
 BINDING(walk_rings)
 {
-    PyObject *middles_, *extents_, *radii_, *directions_, *steps_, *surface_, *cells_;
-    Rules r;
+    PyObject *steps_, *relief_, *cells_;
+    Shared s;
     Descent descent = {.count = -1};
-    if (!PyArg_ParseTuple(arguments, "(OO)(OO)(ffffffffffff)" DESCENT "OO", &middles_, &extents_,
-                          &radii_, &directions_, &r.upright, &r.gate, &r.grade, &r.rise, &r.kerb,
-                          &r.dip, &r.slope, &r.lever, &r.threshold, &r.doubling_range,
-                          &r.doubling_roughness, &r.foot, &steps_, &descent.shrink,
-                          &descent.tolerance, &surface_, &cells_))
+    if (!PyArg_ParseTuple(arguments, TERRAIN DESCENT "OO", INTO_TERRAIN(s), &steps_,
+                          &descent.shrink, &descent.tolerance, &relief_, &cells_))
         return NULL;
     Loans loans = {0};
-    float *middles = borrow_exactly(&loans, middles_, "middles", "f", READ, TABLE);
-    Extent *extents = borrow_exactly(&loans, extents_, "extents", "f", READ, 2 * TABLE);
-    Grid grid;
-    grid.radii = borrow_exactly(&loans, radii_, "radii", "f", READ, RINGS * BANDS);
-    grid.directions =
-        borrow_exactly(&loans, directions_, "directions", "f", READ, FLOATS_IN(Directions));
+    Spans spans = borrow_spans(&loans, s);
+    Grid grid = borrow_grid(&loans, s);
+    Rules rules = read_rules(s.rules);
     descent.steps = borrow_items(&loans, steps_, "steps", "f", READ, &descent.count);
-    Surface *surface = borrow_exactly(&loans, surface_, "surface", "f", WRITE, 2 * TABLE);
+    Relief *relief =
+        borrow_exactly(&loans, relief_, "relief", "f", WRITE, BANDS * FLOATS_IN(Relief));
     Cells *cells = borrow_exactly(&loans, cells_, "cells", "f", WRITE, RINGS * FLOATS_IN(Cells));
-    RUN(walk_rings(middles, extents, grid, r, descent, surface, cells));
+    RUN(walk_rings(spans, grid, rules, descent, relief, cells));
+    return give_back(&loans, Py_NewRef(Py_None));
+}
+
+BINDING(lay_ceilings)
+{
+    PyObject *relief_, *surface_;
+    Shared s;
+    if (!PyArg_ParseTuple(arguments, TERRAIN "OO", INTO_TERRAIN(s), &relief_, &surface_))
+        return NULL;
+    Loans loans = {0};
+    Spans spans = borrow_spans(&loans, s);
+    Grid grid = borrow_grid(&loans, s);
+    Rules rules = read_rules(s.rules);
+    Relief *relief =
+        borrow_exactly(&loans, relief_, "relief", "f", WRITE, BANDS * FLOATS_IN(Relief));
+    Surface *surface = borrow_exactly(&loans, surface_, "surface", "f", WRITE, 2 * TABLE);
+    RUN(lay_ceilings(spans, grid, rules, relief, surface));
     return give_back(&loans, Py_NewRef(Py_None));
 }
 
 BINDING(label_columns)
 {
-    PyObject *columns_, *surface_, *heights_, *inliers_;
-    float depth;
-    if (!PyArg_ParseTuple(arguments, "OOfOO", &columns_, &surface_, &depth, &heights_, &inliers_))
+    PyObject *columns_, *surface_, *heights_, *inliers_, *kinds_;
+    float depth, clearance;
+    if (!PyArg_ParseTuple(arguments, "OOfOOOf", &columns_, &surface_, &depth, &heights_, &inliers_,
+                          &kinds_, &clearance))
         return NULL;
     Loans loans = {0};
     ptrdiff_t count = -1;
@@ -221,26 +346,20 @@ BINDING(label_columns)
     Surface *surface = borrow_exactly(&loans, surface_, "surface", "f", READ, 2 * TABLE);
     float *heights = borrow_exactly(&loans, heights_, "heights", "f", WRITE, count);
     uint8_t *inliers = borrow_exactly(&loans, inliers_, "inliers", "?", WRITE, count);
-    RUN(label_columns(columns, count, surface, depth, heights, inliers));
+    uint8_t *kinds = borrow_exactly(&loans, kinds_, "kinds", "B", WRITE, count);
+    RUN(label_columns(columns, count, surface, depth, clearance, heights, inliers, kinds));
     return give_back(&loans, Py_NewRef(Py_None));
 }
 
 #define METHOD(name) {#name, bind_##name, METH_VARARGS, "See the twin of the same name."}
 
 static PyMethodDef methods[] = {
-    METHOD(rank_points),
-    METHOD(sample),
-    METHOD(label_plane),
-    METHOD(copy_records),
-    METHOD(keep_lowest),
-    METHOD(fit_plane),
-    METHOD(count_layers),
-    METHOD(measure_spread),
-    METHOD(bin_points),
-    METHOD(span_columns),
-    METHOD(walk_rings),
-    METHOD(label_columns),
-    {0},
+    METHOD(read_points),    METHOD(hide_box),          METHOD(sample),
+    METHOD(label_plane),    METHOD(copy_records),      METHOD(open_columns),
+    METHOD(weigh_columns),  METHOD(fit_plane),         METHOD(count_layers),
+    METHOD(measure_spread), METHOD(bin_points),        METHOD(span_columns),
+    METHOD(look_ahead),     METHOD(measure_roughness), METHOD(walk_rings),
+    METHOD(lay_ceilings),   METHOD(label_columns),     {0},
 };
 
 static PyModuleDef definition = {

@@ -1,45 +1,7 @@
-/* The loops behind the plane under the vehicle. They see a sample of a few thousand points. */
+/* One PSGM fit to the points near a plane. */
 #include <stdlib.h>
 
 #include "psgm.h"
-
-INLINE int grid_index(float coordinate)
-{
-    return (int)smaller(larger((coordinate + 1) * (GRID / 2), 0), GRID - 1);
-}
-
-KERNEL ptrdiff_t keep_lowest(Xyz xyz, Frame frame, Xyz out)
-{
-    /* A key holds a height above its point's index, so the least key names the lowest point. */
-    int64_t lowest[GRID * GRID], keys[BLOCK];
-    int cells[BLOCK];
-    for (int cell = 0; cell < GRID * GRID; cell++)
-        lowest[cell] = INT64_MAX;
-    for (ptrdiff_t first = 0; first < xyz.count; first += BLOCK) {
-        ptrdiff_t size = block_size(first, xyz.count);
-        for (ptrdiff_t i = 0; i < size; i++) {
-            float x = xyz.x[first + i], y = xyz.y[first + i], z = xyz.z[first + i];
-            float along = apply(frame.along, x, y, z), across = apply(frame.across, x, y, z);
-            float height = apply(frame.height, x, y, z) + 0.0f; /* -0 becomes 0. */
-            int32_t bits = (int32_t)bits_of(height), ordered = bits < 0 ? bits ^ INT32_MAX : bits;
-            cells[i] = grid_index(along) * GRID + grid_index(across);
-            keys[i] = height < INFINITY ? ordered * (INT64_C(1) << 32) + first + i : INT64_MAX;
-        }
-        for (ptrdiff_t i = 0; i < size; i++)
-            lowest[cells[i]] = keys[i] < lowest[cells[i]] ? keys[i] : lowest[cells[i]];
-    }
-    ptrdiff_t kept = 0;
-    for (int cell = 0; cell < GRID * GRID; cell++) {
-        int64_t key = lowest[kept] = lowest[cell];
-        kept += key != INT64_MAX;
-    }
-    kept = kept < out.count ? kept : out.count;
-    for (ptrdiff_t i = 0; i < kept; i++) {
-        ptrdiff_t from = lowest[i] & INT32_MAX;
-        out.x[i] = xyz.x[from], out.y[i] = xyz.y[from], out.z[i] = xyz.z[from];
-    }
-    return kept;
-}
 
 /* Deal the points near a plane into `rows` as (x, y, z, 1), padded with zeros; return how many. */
 INLINE ptrdiff_t gather(Xyz xyz, Plane plane, float below, float above, Vectors *restrict rows)

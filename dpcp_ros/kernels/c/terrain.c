@@ -1,219 +1,165 @@
-/* The walk outward, with one PSGM fit for each cell. Each sector has a vector lane of its own. */
-#include "psgm.h"
+/* The walk outward: which columns the vehicle can reach, and the ground under every column. */
+#include "cells.h"
 
-enum { FEWEST_SEEDS = 3, RAISED_SLOTS = 7, SUNK_SLOTS = 6, ROUGH_COLUMNS = 8 };
-#define ROUGH_SPAN 2.5f
-#define ROUGH_RATIO 3.0f
-#define ROUGH_UPRIGHT 3.0f
-#define FOOT_ABOVE_BASE 0.6f
-#define LIFT 0.7f
-
-#define EACH_ROW(row) for (int row = 0; row < CELL_COLUMNS; row++)
-typedef float ByColumn[CELL_COLUMNS][SECTORS];
-
+/* Each cell's plane along each of its rays: the height at a range is offset + slope x range. */
 typedef struct {
-    _Alignas(64) ByColumn x, y, base, top, expected;
-    int seeds[CELL_COLUMNS][SECTORS];
-} Ring;
+    _Alignas(64) float offset[RAYS], slope[RAYS], x[RAYS], y[RAYS], z[RAYS];
+} Lines;
 
-INLINE int left_of(int sector) { return (sector + SECTORS - 1) % SECTORS; }
-INLINE int right_of(int sector) { return (sector + 1) % SECTORS; }
+/* The last ground on each ray, and the top of the faces since then. */
+typedef struct {
+    _Alignas(64) float range[RAYS], height[RAYS], crest[RAYS];
+} Trail;
 
-INLINE float height_at(const Cells *planes, int i, float x, float y)
+/* One band's inputs. */
+typedef struct {
+    const float *restrict middles, *restrict steps;
+    const Extent *restrict extents;
+    const Ahead *restrict ahead;
+    Span span;
+} Band;
+
+INLINE void draw_lines(const Cells *restrict planes, const Directions *restrict directions,
+                       Lines *restrict lines)
 {
-    return planes->z[i] + planes->slope_x[i] * (x - planes->x[i]) +
-           planes->slope_y[i] * (y - planes->y[i]);
-}
-
-INLINE float squared_distance(const Cells *planes, int i, float x, float y)
-{
-    float dx = x - planes->x[i], dy = y - planes->y[i];
-    return dx * dx + dy * dy;
-}
-
-INLINE bool is_empty(const float *middles)
-{
-    int occupied = 0;
-    for (int i = 0; i < CELL_COLUMNS * SECTORS; i++)
-        occupied |= middles[i] < INFINITY;
-    return !occupied;
-}
-
-INLINE void take_nearest(Cells *planes, const Directions *directions, float radius)
-{
-    Cells inner = *planes;
-    EACH_LANE(i) {
-        float x = directions->x[SLOTS / 2][i] * radius, y = directions->y[SLOTS / 2][i] * radius;
-        float own = squared_distance(&inner, i, x, y);
-        float left = squared_distance(&inner, left_of(i), x, y);
-        float right = squared_distance(&inner, right_of(i), x, y);
-        int from = right < smaller(left, own) ? right_of(i) : left < own ? left_of(i) : i;
-        planes->x[i] = inner.x[from], planes->y[i] = inner.y[from], planes->z[i] = inner.z[from];
-        planes->slope_x[i] = inner.slope_x[from], planes->slope_y[i] = inner.slope_y[from];
+    _Alignas(64) float slope_x[RAYS], slope_y[RAYS];
+    spread(planes->x, lines->x), spread(planes->y, lines->y), spread(planes->z, lines->z);
+    spread(planes->slope_x, slope_x), spread(planes->slope_y, slope_y);
+    EACH_RAY(i) {
+        lines->offset[i] = lines->z[i] - slope_x[i] * lines->x[i] - slope_y[i] * lines->y[i];
+        lines->slope[i] = slope_x[i] * directions->x[i] + slope_y[i] * directions->y[i];
     }
 }
 
-INLINE void load_ring(Ring *restrict ring, const float *middles, const Extent *extents,
-                      const float *radii, const Directions *directions, const Cells *planes)
+/* Fill each column's base, and the height in the band's middle of what is wide. */
+INLINE void find_bases(Band band, Rules rules, const Lines *restrict lines, float *restrict bases,
+                       int *restrict is_echo, Circle *restrict circle)
 {
-    EACH_ROW(row)
-        EACH_LANE(i) {
-            int column = row * SECTORS + i;
-            float x = ring->x[row][i] = radii[row / SLOTS] * directions->x[row % SLOTS][i];
-            float y = ring->y[row][i] = radii[row / SLOTS] * directions->y[row % SLOTS][i];
-            float expected = ring->expected[row][i] = height_at(planes, i, x, y);
-            float middle = middles[column], bottom = extents[column].bottom;
-            ring->base[row][i] =
-                fabsf(middle - expected) < fabsf(bottom - expected) ? middle : bottom;
-            ring->top[row][i] = -extents[column].minus_top;
-        }
-}
-
-INLINE void choose_seeds(Ring *restrict ring, const Cells *planes, Rules rules)
-{
-    enum { PLAIN = 1, RAISED = 2, SUNK = 4 };
-    int kinds[SLOTS][SECTORS] = {0}, sunk[SECTORS] = {0}, trusted[SECTORS];
-    EACH_ROW(row)
-        EACH_LANE(i) {
-            float base = ring->base[row][i], expected = ring->expected[row][i];
-            float distance = sqrtf(squared_distance(planes, i, ring->x[row][i], ring->y[row][i]));
-            float gate = rules.gate + rules.grade * distance;
-            float above = base - larger(expected, planes->z[i]);
-            float below = smaller(expected, planes->z[i]) - base;
-            int is_flat = ring->top[row][i] - base <= rules.upright;
-            int is_seed = is_flat & (above < smaller(gate, rules.rise)) & (below < gate);
-            int kind = is_seed << ((above > rules.kerb) + 2 * (below > rules.dip));
-            ring->seeds[row][i] = kind;
-            kinds[row % SLOTS][i] |= kind;
-        }
-    EACH_LANE(i)
-        trusted[i] = PLAIN;
-    for (int first = 0; first <= SLOTS - RAISED_SLOTS; first++)
-        for (int last = first + RAISED_SLOTS - 1; last < SLOTS; last++)
-            EACH_LANE(i)
-                trusted[i] |= kinds[first][i] & kinds[last][i] & RAISED;
-    for (int slot = 0; slot < SLOTS; slot++)
-        EACH_LANE(i)
-            sunk[i] += (kinds[slot][i] & SUNK) != 0;
-    EACH_LANE(i)
-        trusted[i] |= (sunk[i] >= SUNK_SLOTS) * SUNK;
-    EACH_ROW(row)
-        EACH_LANE(i)
-            ring->seeds[row][i] = (ring->seeds[row][i] & trusted[i]) != 0;
-}
-
-/* (x, y, departure from the expected height, 1) for a seed, else zero. */
-INLINE Vector seed_of(const Ring *ring, int row, int i)
-{
-    Vector seed = {ring->x[row][i], ring->y[row][i], ring->base[row][i] - ring->expected[row][i],
-                   1};
-    return either(ring->seeds[row][i], seed, (Vector){0});
-}
-
-INLINE Vector lifted(Vector point, Vector centre, float lift)
-{
-    Vector centred = {point.x - centre.x, point.y - centre.y, point.z - centre.z, lift};
-    return times(unit(centred), point.w);
-}
-
-/* Replace each plane by its cell's own fit, where that is plausible. */
-INLINE void fit_cells(const Ring *ring, Cells *restrict planes, float lift, Rules rules,
-                      Descent descent)
-{
-    Vectors rows[CELL_COLUMNS + 1], sums = {0}, centres, normals;
-    Data data = {.rows = rows, .count = CELL_COLUMNS + 1};
-    EACH_ROW(row)
-        EACH_LANE(i)
-            put(&sums, i, plus(get(&sums, i), seed_of(ring, row, i)));
-    EACH_LANE(i) {
-        Vector centre = times(get(&sums, i), 1 / larger(sums.w[i], 1));
-        float dx = centre.x - planes->x[i], dy = centre.y - planes->y[i];
-        float turn = -centre.z / (dx * dx + dy * dy + rules.lever * rules.lever);
-        put(&centres, i, centre);
-        put(&normals, i, unit((Vector){turn * dx, turn * dy, 1, 0}));
-        put(&rows[CELL_COLUMNS], i,
-            lifted((Vector){planes->x[i], planes->y[i], 0, 1}, centre, lift));
-        data.share[i] = 1 / (sums.w[i] + 1);
+    float *wide = band_of(circle), radius = middle_of(band.span);
+    EACH_RAY(i) {
+        float expected = lines->offset[i] + lines->slope[i] * radius;
+        float middle = band.middles[i], low = band.extents[i].bottom;
+        float base = bases[i] = fabsf(middle - expected) < fabsf(low - expected) ? middle : low;
+        float own_range = range_in(band.span, base), next_range = band.ahead->range[i];
+        float next = band.ahead->height[i], height = middle < INFINITY ? base : next;
+        float range = middle < INFINITY ? own_range : next_range;
+        wide[i] = smaller(height - lines->slope[i] * (range - radius), INFINITY);
     }
-    EACH_ROW(row)
-        EACH_LANE(i)
-            put(&rows[row], i, lifted(seed_of(ring, row, i), get(&centres, i), lift));
+    wrap(wide, 1);
+    EACH_RAY(i) {
+        float apart = larger(fabsf(wide[i] - wide[i - 1]), fabsf(wide[i] - wide[i + 1]));
+        float sunk = lines->offset[i] + lines->slope[i] * radius - wide[i];
+        is_echo[i] = (apart > rules.step) & (sunk > rules.step);
+    }
+    EACH_RAY(i) /* A reflection must not make the ground beside it look narrow. */
+        wide[i] = is_echo[i] ? INFINITY : wide[i];
+    cut_narrow(circle, rules.widest, radius);
+}
 
-    descend(&data, &normals, descent);
+INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules rules,
+                         const Lines *restrict lines, Trail *restrict trail, float *restrict rises,
+                         float *restrict ranges, float *restrict marks)
+{
+    _Alignas(64) float bases[RAYS];
+    _Alignas(64) int is_echo[RAYS];
+    Circle circle;
+    find_bases(band, rules, lines, bases, is_echo, &circle);
+    const float *wide = band_of(&circle), radius = middle_of(band.span);
+    EACH_RAY(i) {
+        float base = bases[i], top = -band.extents[i].minus_top, slope = lines->slope[i];
+        float range = ranges[i] = range_in(band.span, base), top_range = range_in(band.span, top);
+        float expected = lines->offset[i] + slope * range, rise = base - expected;
+        float last = trail->height[i], crest = trail->crest[i];
+        float gap = larger(range - trail->range[i], 0);
+        int is_seen = band.middles[i] < INFINITY, is_near = gap < rules.stride;
 
-    EACH_LANE(i) {
-        Vector normal = get(&normals, i), centre = get(&centres, i);
-        float z = height_at(planes, i, centre.x, centre.y) + centre.z - normal.w * lift / normal.z;
-        float slope_x = planes->slope_x[i] - normal.x / normal.z;
-        float slope_y = planes->slope_y[i] - normal.y / normal.z;
-        int accepted = (sums.w[i] >= FEWEST_SEEDS) &
-                       (slope_x * slope_x + slope_y * slope_y < rules.slope * rules.slope);
-        planes->x[i] = accepted ? centre.x : planes->x[i];
-        planes->y[i] = accepted ? centre.y : planes->y[i];
-        planes->z[i] = accepted ? z : planes->z[i];
-        planes->slope_x[i] = accepted ? slope_x : planes->slope_x[i];
-        planes->slope_y[i] = accepted ? slope_y : planes->slope_y[i];
-        planes->accepted[i] = accepted;
+        float foot = smaller(is_near ? larger(last, expected) : expected, base);
+        float steep = larger(rules.noise, rules.slope * fabsf(top_range - range));
+        int is_face = is_seen & (top - foot > band.steps[i]) & (top - base > steep);
+        int is_shelf = base > crest - rules.step;
+
+        float next_range = band.ahead->range[i];
+        float onward = (band.ahead->height[i] - top) / (next_range - top_range);
+        int goes_on = (onward < rules.slope) & (next_range - range < rules.stride);
+        float climb = larger(larger(masked(onward, goes_on), slope), 0);
+        float most = smaller(rules.step + climb * gap, rules.rise + larger(slope, 0) * gap);
+        int is_climbed = is_near & !is_shelf & (base - last <= most) &
+                         (last - base < rules.step + rules.grade * gap);
+
+        float dx = range * directions->x[i] - lines->x[i];
+        float dy = range * directions->y[i] - lines->y[i], distance = sqrtf(dx * dx + dy * dy);
+        float up = rules.step + masked(rules.grade * smaller(distance, gap), !is_shelf);
+        int is_expected =
+            (base - larger(expected, lines->z[i]) < smaller(up, rules.rise)) &
+            (smaller(expected, lines->z[i]) - base < rules.rise + rules.grade * distance);
+
+        int is_seed = is_seen & !is_face & !is_echo[i] & (is_climbed | is_expected);
+        int is_flight =
+            is_seed & is_climbed & (larger(band.ahead->summit[i], base) - expected > rules.rise);
+        float widely = larger(wide[i] - (lines->offset[i] + slope * radius), 0);
+        rises[i] = is_seed ? (is_flight ? rise : smaller(rise, widely)) : INFINITY;
+        marks[i] = is_face | (is_shelf & !is_seed) ? TALL : is_flight ? FLIGHT : LOW;
+
+        float higher = crest < INFINITY ? larger(crest, top) : top;
+        trail->crest[i] = is_face ? higher : is_seed ? INFINITY : crest;
+        trail->height[i] = is_seed ? smaller(top, base + rules.step) : last;
+        trail->range[i] = is_seed ? range : trail->range[i];
     }
 }
 
-INLINE void measure_roughness(const Ring *ring, Rules rules, float *restrict rough)
+INLINE void lay_ground(Band band, Rules rules, const Lines *restrict lines, Relief *restrict relief)
 {
-    float sums[SECTORS] = {0}, own[SECTORS];
-    int counts[SECTORS] = {0};
-    EACH_ROW(row)
-        EACH_LANE(i) {
-            float span = ring->top[row][i] - ring->base[row][i];
-            int is_low = span < rules.upright * ROUGH_SPAN;
-            sums[i] += masked(span, is_low);
-            counts[i] += is_low;
-        }
-    EACH_LANE(i)
-        own[i] = counts[i] >= ROUGH_COLUMNS ? sums[i] / counts[i] : 0;
-    EACH_LANE(i)
-        rough[i] = smaller(own[i], ROUGH_RATIO * smaller(own[left_of(i)], own[right_of(i)]));
-}
-
-INLINE void lay_surface(const Ring *ring, const Cells *planes, const float *radii, Rules rules,
-                        Surface *restrict surface)
-{
-    float rough[SECTORS], for_roughness[SECTORS], foot = rules.threshold * rules.foot;
-    measure_roughness(ring, rules, rough);
-    EACH_LANE(i)
-        for_roughness[i] = rough[i] / rules.doubling_roughness;
-    EACH_ROW(row) {
-        float for_range = 1 + radii[row / SLOTS] / rules.doubling_range;
-        EACH_LANE(i) {
-            float base = ring->base[row][i], top = ring->top[row][i];
-            float ground = height_at(planes, i, ring->x[row][i], ring->y[row][i]);
-            int is_upright = (top - base > rules.upright) &
-                             (top - ground > rules.upright + ROUGH_UPRIGHT * rough[i]);
-            float tight = smaller(base - ground + foot * FOOT_ABOVE_BASE, foot);
-            float loose = rules.threshold * (for_range + for_roughness[i]);
-            surface[row * SECTORS + i] = (Surface){ground, is_upright ? tight : loose};
-        }
+    float radius = middle_of(band.span);
+    EACH_RAY(i) {
+        float top = -band.extents[i].minus_top, own = range_in(band.span, top);
+        float range = band.middles[i] < INFINITY ? own : radius, mark = relief->mark[i];
+        float ground = relief->ground[i] = lines->offset[i] + lines->slope[i] * range;
+        int is_low = (top - ground <= larger(band.steps[i], rules.threshold)) & (mark != TALL);
+        relief->top[i] = band.middles[i] < INFINITY ? masked(top - ground, is_low) : NAN;
+        relief->mark[i] = mark == FLIGHT ? FLIGHT : is_low ? LOW : TALL;
     }
 }
 
-KERNEL void walk_rings(const float *middles, const Extent *extents, Grid grid, Rules rules,
-                       Descent descent, Surface *surface, Cells *cells)
+KERNEL void walk_rings(Spans spans, Grid grid, Rules rules, Descent descent, Relief *relief,
+                       Cells *cells)
 {
-    Ring ring;
     Cells planes = {0};
+    Trail trail;
     EACH_LANE(i) {
-        planes.x[i] = grid.directions->x[SLOTS / 2][i] * rules.lever;
-        planes.y[i] = grid.directions->y[SLOTS / 2][i] * rules.lever;
+        planes.x[i] = grid.directions->x[i * SLOTS + SLOTS / 2] * rules.lever;
+        planes.y[i] = grid.directions->y[i * SLOTS + SLOTS / 2] * rules.lever;
     }
-    for (int index = 0; index < RINGS; index++) {
-        int first = index * CELL_COLUMNS * SECTORS;
-        const float *radii = grid.radii + index * BANDS;
-        if (is_empty(middles + first))
+    EACH_RAY(i)
+        trail.range[i] = rules.lever, trail.height[i] = 0, trail.crest[i] = INFINITY;
+    for (int ring = 0, first = 0; ring < RINGS; ring++, first += DEPTH) {
+        _Alignas(64) float steps[RAYS];
+        Band bands[DEPTH];
+        int at[DEPTH], count = 0;
+        for (int band = first; band < first + DEPTH; band++)
+            if (!is_empty(spans, band)) {
+                bands[count] =
+                    (Band){spans.middles + band * RAYS, steps, spans.extents + band * RAYS,
+                           &spans.ahead[band], span_of(grid, band)};
+                at[count++] = band;
+            }
+        if (!count)
             continue;
-        take_nearest(&planes, grid.directions, radii[BANDS / 2]);
-        load_ring(&ring, middles + first, extents + first, radii, grid.directions, &planes);
-        choose_seeds(&ring, &planes, rules);
-        fit_cells(&ring, &planes, (radii[1] - radii[0]) * BANDS * LIFT, rules, descent);
-        lay_surface(&ring, &planes, radii, rules, surface + first);
-        cells[index] = planes;
+        spread(spans.roughness + ring * SECTORS, steps);
+        EACH_RAY(i)
+            steps[i] = step_in(steps[i], rules);
+
+        Lines lines;
+        Seeds seeds;
+        take_nearest(&planes, grid.directions, grid.edges[first + DEPTH / 2]);
+        draw_lines(&planes, grid.directions, &lines);
+        for (int k = 0; k < count; k++)
+            choose_seeds(bands[k], grid.directions, rules, &lines, &trail, seeds.rise[k],
+                         seeds.range[k], relief[at[k]].mark);
+        float lift = (grid.edges[first + DEPTH] - grid.edges[first]) * rules.lift;
+        fit_cells(&seeds, count, grid.directions, &planes, lift, rules, descent);
+        cells[ring] = planes;
+        draw_lines(&planes, grid.directions, &lines);
+        for (int k = 0; k < count; k++)
+            lay_ground(bands[k], rules, &lines, &relief[at[k]]);
     }
 }

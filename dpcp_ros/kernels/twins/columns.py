@@ -7,11 +7,12 @@ from dpcp_ros.kernels.twins.psgm import ONE
 from dpcp_ros.kernels.types import (
     BANDS,
     COLUMNS,
-    RINGS,
-    SECTORS,
-    SLOTS,
+    PLACES,
+    RAYS,
+    Bytes,
     Floats,
     Frame,
+    Kind,
     Mask,
     Points,
     Shorts,
@@ -22,17 +23,19 @@ from dpcp_ros.kernels.types import (
 def bin_points(points: Points, frame: Frame, columns: Shorts, heights: Floats) -> None:
     """Fill `columns` and `heights` (N,) in a frame. An invalid point's height is NaN.
 
-    Bands are even in r / (r + 1), so they widen with the range r and reach any distance.
+    Bands are even in r / (r + 1), so they widen with the range r and reach any distance. A height's
+    last bits hold the point's place in its band, so the lowest point of a column keeps its range.
     """
     xyz, valid = read(points)
     xyz[0, ~valid] = np.nan
-    u, v, heights[:] = (apply(row, xyz) for row in frame)
+    u, v, exact = (apply(row, xyz) for row in frame)
     with np.errstate(all="ignore"):
         ranges = np.sqrt(u * u + v * v)
-        band = np.fmin(ranges / (ranges + ONE) * np.float32(RINGS * BANDS), RINGS * BANDS - 1)
-    slot = slot_of(u, v, ranges, SECTORS * SLOTS // 4)
-    row = band.astype(np.int32) * SLOTS + slot % SLOTS
-    columns[:] = np.where(ranges < np.inf, row * SECTORS + slot // SLOTS, COLUMNS)
+        places = np.fmin(ranges / (ranges + ONE) * np.float32(BANDS * PLACES), BANDS * PLACES - 1)
+    band, place = np.divmod(places.astype(np.uint32), np.uint32(PLACES))
+    bits = exact.view(np.uint32) & ~np.uint32(PLACES - 1) | place
+    columns[:] = np.where(ranges < np.inf, band * RAYS + slot_of(u, v, ranges, RAYS // 4), COLUMNS)
+    heights[:] = np.where(ranges < np.inf, bits.view(np.float32), np.nan)
 
 
 def span_columns(columns: Shorts, heights: Floats, reach: float, spans: Spans) -> None:
@@ -40,7 +43,7 @@ def span_columns(columns: Shorts, heights: Floats, reach: float, spans: Spans) -
 
     So a canopy or a deep reflection does not make a column look upright.
     """
-    middles, extents = spans
+    middles, extents = spans[:2]
     index = columns.astype(np.intp)
     one, rest = np.uint32(1), np.uint32(31)
     # With its sign rotated to the end, a float orders as an integer by its distance from zero.
@@ -56,13 +59,29 @@ def span_columns(columns: Shorts, heights: Floats, reach: float, spans: Spans) -
 
 
 def label_columns(
-    columns: Shorts, surface: Floats, depth: float, heights: Floats, inliers: Mask
+    columns: Shorts,
+    surface: Floats,
+    depth: float,
+    heights: Floats,
+    inliers: Mask,
+    kinds: Bytes | None = None,
+    clearance: float = np.inf,
 ) -> None:
-    """Measure `heights` (N,) from the ground, in place, and fill `inliers` (N,).
+    """Measure `heights` (N,) from the ground, in place, and fill `inliers` and `kinds` (N,).
 
-    `surface` (TABLE, 2) holds each column's ground and how far above it an inlier may lie.
+    `surface` (TABLE, 2) is what `lay_ceilings` filled.
     """
     ground, ceiling = surface.take(columns, axis=0).T
     with np.errstate(all="ignore"):
         heights -= ground
-    inliers[:] = (heights >= np.float32(-depth)) & (heights <= ceiling)
+    is_under = heights < np.float32(-depth)
+    inliers[:] = ~is_under & (heights <= abs(ceiling))
+    if kinds is not None:
+        rules = {
+            Kind.UNDERGROUND: is_under,
+            Kind.EDGE: inliers & (ceiling < 0),
+            Kind.GROUND: inliers,
+            Kind.OVERHEAD: heights > np.float32(clearance),
+            Kind.INVALID: np.isnan(heights),
+        }
+        kinds[:] = np.select(list(rules.values()), list(rules), Kind.OBSTACLE)

@@ -1,9 +1,9 @@
 """Twins of the helpers in c/kernels.h and c/layout.h."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from dpcp_ros.kernels.twins.psgm import ONE, dot
+from dpcp_ros.kernels.twins.psgm import dot
 from dpcp_ros.kernels.types import Coefficients, Floats, Mask, Points
 
 
@@ -21,13 +21,18 @@ def apply(row: Coefficients, xyz: Floats) -> Floats:
         return np.asarray(dot(xyz, factors[:3]) + factors[3])
 
 
+def clamp(values: ArrayLike, low: float, high: float) -> Floats:
+    """Limit values to a range. NaN becomes `low`."""
+    return np.asarray(np.fmin(np.fmax(values, np.float32(low)), np.float32(high)))
+
+
 def slot_of(u: Floats, v: Floats, ranges: Floats, quarter: int) -> NDArray[np.int32]:
     """Number the azimuth of each (u, v), with `quarter` slots to a quarter turn.
 
     Slots are even in (|v| - |u|) / range, which rises through a quarter and needs no arctangent.
     """
     with np.errstate(all="ignore"):
-        turn = np.fmin(np.fmax((abs(v) - abs(u)) / ranges, -ONE), ONE)
+        turn = clamp((abs(v) - abs(u)) / ranges, -1, 1)
     half = np.float32(quarter / 2)
     slot = np.minimum((turn * half + half).astype(np.int32), quarter - 1)
     slot = np.where(u < 0, 2 * quarter - 1 - slot, slot)

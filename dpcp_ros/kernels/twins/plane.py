@@ -1,4 +1,4 @@
-"""Twins of c/plane.c: the loops behind the plane under the vehicle."""
+"""Twin of c/plane.c: one PSGM fit to the points near a plane."""
 
 import math
 
@@ -6,27 +6,7 @@ import numpy as np
 
 from dpcp_ros.kernels.twins.geometry import apply
 from dpcp_ros.kernels.twins.psgm import LANES, ONE, descend, dot, signed_sum, sum_rows, unit
-from dpcp_ros.kernels.types import Coefficients, Descent, Floats, Frame
-
-GRID = 64  # Cells along each side of the grid of lowest points.
-
-
-@np.errstate(all="ignore")
-def keep_lowest(xyz: Floats, frame: Frame, out: Floats) -> int:
-    """Copy the lowest point of each cell of a square grid into `out` (3, room); return how many.
-
-    The grid runs from -1 to 1 in the `frame`, and its edge takes in what lies beyond.
-    """
-    along, across, height = (apply(row, xyz) for row in frame)
-    order = np.argsort(height, kind="stable")[: np.count_nonzero(height < np.inf)]
-    row, column = (
-        np.fmin(np.fmax((axis[order] + ONE) * np.float32(GRID / 2), 0), GRID - 1).astype(np.int16)
-        for axis in (along, across)
-    )
-    _, first = np.unique(row * GRID + column, return_index=True)
-    chosen = order[first[: out.shape[1]]]
-    out[:, : len(chosen)] = xyz[:, chosen]
-    return len(chosen)
+from dpcp_ros.kernels.types import Coefficients, Descent, Floats
 
 
 @np.errstate(all="ignore")

@@ -1,19 +1,30 @@
-"""Twin of c/terrain.c: the walk outward, with one PSGM fit for each cell.
-
-A ring is handled at once: arrays are (CELL_COLUMNS, SECTORS) by column and (SECTORS,) by cell.
-Heights are above the plane under the vehicle.
-"""
+"""Twin of c/terrain.c: the walk outward. Heights are above the plane under the vehicle."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dpcp_ros.kernels.twins.psgm import ONE, descend, signed_sum, sum_rows, unit
+from dpcp_ros.kernels.twins.bands import (
+    FLIGHT,
+    INFINITY,
+    LOW,
+    TALL,
+    ZERO,
+    beside,
+    cut_narrow,
+    in_float32,
+    larger,
+    maps_of,
+    radii_of,
+    ranges_of,
+    seen_bands,
+    smaller,
+    step_in,
+)
+from dpcp_ros.kernels.twins.cells import Planes, fit_cells, take_nearest
 from dpcp_ros.kernels.types import (
-    BANDS,
-    CELL_COLUMNS,
-    COLUMNS,
-    RINGS,
+    DEPTH,
+    RAYS,
     SECTORS,
     SLOTS,
     Descent,
@@ -24,152 +35,142 @@ from dpcp_ros.kernels.types import (
     Spans,
 )
 
-FEWEST_SEEDS = 3
-RAISED_SLOTS = 7  # Raised ground reaches across this many of a cell's slots. A box does not.
-SUNK_SLOTS = 6  # Sunk ground fills this many. Stray reflections do not.
-ROUGH_COLUMNS = 8  # Fewer say nothing about a cell's roughness.
-ROUGH_SPAN = np.float32(2.5)  # Times `upright`. A taller column is no tuft of grass.
-# A cell is at most this many times as rough as its smoother neighbour. A box is then not grass.
-ROUGH_RATIO = np.float32(3)
-ROUGH_UPRIGHT = np.float32(3)  # On rough ground, upright things are taller by this many spans.
-FOOT_ABOVE_BASE = np.float32(0.6)  # Times the foot's tolerance: the most over its column's base.
-LIFT = np.float32(0.7)  # The fourth coordinate of a cell's points, in ring widths.
 
-ZERO = np.float32(0)
-OWN = np.arange(SECTORS)
-LEFT, RIGHT = np.roll(OWN, 1), np.roll(OWN, -1)
+class Lines(NamedTuple):
+    """Each cell's plane along each of its rays, and its anchor."""
 
-
-class Planes(NamedTuple):
-    """A plane for each sector: an anchor where the ground was last seen, and two slopes."""
-
+    offset: Floats
+    slope: Floats
     x: Floats
     y: Floats
     z: Floats
-    slope_x: Floats
-    slope_y: Floats
 
-    def at(self, x: Floats, y: Floats) -> Floats:
-        return np.asarray(self.z + self.slope_x * (x - self.x) + self.slope_y * (y - self.y))
+    @classmethod
+    def of(cls, planes: Planes, directions: Floats) -> "Lines":
+        x, y, z, slope_x, slope_y = np.repeat(planes, SLOTS, axis=1)
+        slope = slope_x * directions[0] + slope_y * directions[1]
+        return cls(z - slope_x * x - slope_y * y, slope, x, y, z)
+
+    def at(self, ranges: Floats | float) -> Floats:
+        return np.asarray(self.offset + self.slope * ranges)
 
 
-class Ring(NamedTuple):
-    """The columns of one ring."""
+class Band(NamedTuple):
+    """The columns of one band: three heights with their ranges, and what lies ahead."""
 
-    x: Floats
-    y: Floats
-    base: Floats
-    """The height that may be ground; infinity in an empty column."""
+    middle: Floats
+    low: Floats
     top: Floats
+    middle_range: Floats
+    low_range: Floats
+    top_range: Floats
+    next_height: Floats
+    next_range: Floats
+    summit: Floats
 
 
+@np.errstate(all="ignore")
 def walk_rings(
     spans: Spans, grid: Grid, rules: Rules, descent: Descent, surface: Floats, cells: Floats
 ) -> None:
     """Follow the ground outward through the columns of `spans`.
 
-    Fill `surface` (TABLE, 2) with each column's ground and ceiling, and `cells` (RINGS, 6, SECTORS)
-    with each cell's Planes and a 1 if it has a plane of its own. An empty ring is left as it was.
+    Fill `surface` (BANDS, 4, RAYS) with each column's ground, the height over it of a top that may
+    be ground (else zero, or NaN in an empty column), and its mark. Fill `cells` (RINGS, 6, SECTORS)
+    with each cell's Planes, and a 1 if it has a plane of its own.
     """
-    rules = Rules._make(np.array(rules, dtype=np.float32))
-    by_ring = np.array([spans.middles, spans.extents[:, 0], -spans.extents[:, 1]])
-    by_ring = by_ring[:, :COLUMNS].reshape(3, RINGS, CELL_COLUMNS, SECTORS)
-    outputs = surface[:COLUMNS].reshape(RINGS, CELL_COLUMNS, SECTORS, 2)
-    heading_x, heading_y = grid.directions[:, SLOTS // 2]
-    level = np.zeros(SECTORS, dtype=np.float32)
-    planes = Planes(heading_x * rules.lever, heading_y * rules.lever, level, level, level)
-    with np.errstate(all="ignore"):
-        for index in np.flatnonzero((by_ring[0] < np.inf).any(axis=(1, 2))):
-            radii, (middle, bottom, top) = grid.radii[index], by_ring[:, index]
-            planes = _nearest(planes, heading_x * radii[BANDS // 2], heading_y * radii[BANDS // 2])
-            x, y = (radii[:, None, None] * grid.directions[:, None]).reshape(2, -1, SECTORS)
-            expected = planes.at(x, y)
-            base = np.where(abs(middle - expected) < abs(bottom - expected), middle, bottom)
-            ring = Ring(x, y, base, top)
-
-            seeds = _seeds(ring, planes, expected, rules)
-            lift = (radii[1] - radii[0]) * np.float32(BANDS) * LIFT
-            fitted = _fit(ring, seeds, planes, expected, lift, rules, descent)
-            steepness = fitted.slope_x * fitted.slope_x + fitted.slope_y * fitted.slope_y
-            accepted = (seeds.sum(axis=0) >= FEWEST_SEEDS) & (steepness < rules.slope * rules.slope)
-            planes = Planes._make(np.where(accepted, fitted, planes))
-
-            cells[index] = *planes, accepted
-            outputs[index, ..., 0] = ground = planes.at(x, y)
-            outputs[index, ..., 1] = _ceilings(ring, ground, radii.repeat(SLOTS)[:, None], rules)
+    rules, maps, radii = in_float32(rules), maps_of(spans), radii_of(grid)
+    table = [*maps, *(ranges_of(each, grid) for each in maps), *spans.ahead.swapaxes(0, 1)[:3]]
+    x, y = grid.directions[:, SLOTS // 2 :: SLOTS] * rules.lever
+    planes = Planes(x, y, *np.zeros((3, SECTORS), dtype=np.float32))
+    trail = np.repeat(np.array([[rules.lever], [0], [np.inf]], dtype=np.float32), RAYS, axis=1)
+    seen = seen_bands(spans)
+    for ring in np.unique(seen // DEPTH):
+        bands = {at: Band._make(each[at] for each in table) for at in seen[seen // DEPTH == ring]}
+        inner, middle, outer = grid.edges[ring * DEPTH :: DEPTH // 2][:3]
+        steps = np.repeat(step_in(spans.roughness[ring], rules), SLOTS)
+        planes = take_nearest(planes, grid.directions, middle)
+        lines, seeds = Lines.of(planes, grid.directions), []
+        for at, band in bands.items():
+            seed, surface[at, 2] = _seeds(band, radii[at], grid, rules, lines, steps, trail)
+            seeds.append(seed)
+        lift = (outer - inner) * rules.lift
+        planes, accepted = fit_cells(np.stack(seeds, axis=1), planes, lift, rules, descent)
+        cells[ring], lines = (*planes, accepted), Lines.of(planes, grid.directions)
+        for at, band in bands.items():
+            _lay_ground(band, radii[at], lines, larger(steps, rules.threshold), surface[at])
 
 
-def _nearest(planes: Planes, x: Floats, y: Floats) -> Planes:
-    """Give each cell the plane of whichever inner neighbour saw ground nearest to (x, y)."""
-    options = np.array([OWN, LEFT, RIGHT])
-    dx, dy = planes.x[options] - x, planes.y[options] - y
-    return Planes._make(np.array(planes)[:, options[(dx * dx + dy * dy).argmin(axis=0), OWN]])
+def _bases(
+    band: Band, radius: float, rules: Rules, lines: Lines
+) -> tuple[Floats, Floats, Floats, Mask]:
+    """Return the heights that may be ground and their ranges.
 
-
-def _seeds(ring: Ring, planes: Planes, expected: Floats, rules: Rules) -> Mask:
-    """Return the flat columns that the ground can have reached, on its slope or level."""
-    dx, dy = ring.x - planes.x, ring.y - planes.y
-    gate = rules.gate + rules.grade * np.sqrt(dx * dx + dy * dy)
-    above = ring.base - np.maximum(expected, planes.z)
-    below = np.minimum(expected, planes.z) - ring.base
-    is_flat = ring.top - ring.base <= rules.upright
-    seeds: Mask = is_flat & (above < np.minimum(gate, rules.rise)) & (below < gate)
-
-    raised, sunk = seeds & (above > rules.kerb), seeds & (below > rules.dip)
-    raised_slots = _slots(raised)
-    reach = SLOTS - raised_slots.argmax(axis=0) - raised_slots[::-1].argmax(axis=0)
-    seeds &= ~(raised & (reach < RAISED_SLOTS)) & ~(sunk & (_slots(sunk).sum(axis=0) < SUNK_SLOTS))
-    return seeds
-
-
-def _slots(columns: Mask) -> Mask:
-    """Return which slots (SLOTS, SECTORS) have any of the marked columns."""
-    return np.asarray(columns.reshape(BANDS, SLOTS, SECTORS).any(axis=0))
-
-
-def _fit(
-    ring: Ring,
-    seeds: Mask,
-    planes: Planes,
-    expected: Floats,
-    lift: np.float32,
-    rules: Rules,
-    descent: Descent,
-) -> Planes:
-    """Fit each cell's plane to its seeds' departures from the neighbour's plane.
-
-    The neighbour's anchor is one more point: it fixes the slope across a single scan line.
+    Also return how far wide things rise over the plane, and which columns hold a reflection.
     """
-    weights = np.vstack([seeds, np.ones(SECTORS, dtype=bool)]).astype(np.float32)
-    count = sum_rows(weights)
-    points = np.where(seeds, [ring.x, ring.y, ring.base - expected], ZERO)
-    x, y, z = centre = sum_rows(points) * (ONE / np.maximum(count - ONE, ONE))
-    data = np.full((4, CELL_COLUMNS + 1, SECTORS), lift, dtype=np.float32)
-    data[:3, :-1], data[0, -1], data[1, -1], data[2, -1] = points, planes.x, planes.y, ZERO
-    data[:3] -= centre[:, None]
-    data = unit(data) * weights
-
-    # Start from the neighbour's plane, turned about its anchor to pass through the seeds.
-    dx, dy = x - planes.x, y - planes.y
-    turn = -z / (dx * dx + dy * dy + rules.lever * rules.lever)
-    start = unit(np.array([turn * dx, turn * dy, np.ones_like(z), np.zeros_like(z)]))
-    share = ONE / count
-    (a, b, c, d), _ = descend(lambda normals: signed_sum(data, normals) * share, start, descent)
-    height = planes.at(x, y) + z - d * lift / c
-    return Planes(x, y, height, planes.slope_x - a / c, planes.slope_y - b / c)
+    expected, is_seen = lines.at(radius), band.middle < INFINITY
+    is_middle = abs(band.middle - expected) < abs(band.low - expected)  # Else it is a reflection.
+    base = np.where(is_middle, band.middle, band.low)
+    ranges = np.where(is_middle, band.middle_range, band.low_range)
+    # A beam that meets a box lands short of its neighbours, so an empty column looks ahead.
+    heights = np.where(is_seen, base, band.next_height)
+    beyond = np.where(is_seen, ranges, band.next_range) - radius
+    profile = smaller(heights - lines.slope * beyond, INFINITY)
+    # Lower ground is as low in the next rays. A reflection is not.
+    apart = larger(*(abs(profile - side) for side in beside(profile, 1)))
+    is_echo = (apart > rules.step) & (expected - profile > rules.step)
+    wide = cut_narrow(np.where(is_echo, INFINITY, profile), rules.widest, radius)
+    return base, ranges, larger(wide - expected, ZERO), is_echo
 
 
-def _ceilings(ring: Ring, ground: Floats, ranges: Floats, rules: Rules) -> Floats:
-    """Return how far above the ground an inlier may lie in each column."""
-    span = ring.top - ring.base
-    is_low = span < rules.upright * ROUGH_SPAN
-    count = sum_rows(is_low.astype(np.float32))
-    rough = np.where(count >= ROUGH_COLUMNS, sum_rows(np.where(is_low, span, ZERO)) / count, ZERO)
-    rough = np.minimum(rough, ROUGH_RATIO * np.minimum(rough[LEFT], rough[RIGHT]))
+def _seeds(
+    band: Band, radius: float, grid: Grid, rules: Rules, lines: Lines, steps: Floats, trail: Floats
+) -> tuple[Floats, Floats]:
+    """Return a band's seeds (3, RAYS) and marks, and move the `trail` on.
 
-    is_upright = span > rules.upright
-    is_upright &= ring.top - ground > rules.upright + ROUGH_UPRIGHT * rough
-    foot = rules.threshold * rules.foot
-    tight = np.minimum(ring.base - ground + foot * FOOT_ABOVE_BASE, foot)
-    loose = ONE + ranges / rules.doubling_range + rough / rules.doubling_roughness
-    return np.where(is_upright, tight, rules.threshold * loose)
+    That holds the range and the height of each ray's last ground, and the top of any face since.
+    """
+    (base, ranges, widely, is_echo), top = _bases(band, radius, rules, lines), band.top
+    (last_range, last, crest), expected = trail, lines.at(ranges)
+    gap, rise = larger(ranges - last_range, ZERO), base - expected
+    is_seen, is_near = band.middle < INFINITY, gap < rules.stride
+
+    # A face is steep, and too tall to climb. A shelf is what lies on top of one.
+    foot = smaller(np.where(is_near, larger(last, expected), expected), base)
+    steep = larger(rules.slope * abs(band.top_range - ranges), rules.noise)
+    is_face = is_seen & (top - foot > steps) & (top - base > steep)
+    is_shelf = base > crest - rules.step
+
+    # Ground is reached by a step from the last ground on its ray, or lies near its cell's plane.
+    onward = (band.next_height - top) / (band.next_range - band.top_range)
+    goes_on = (onward < rules.slope) & (band.next_range - ranges < rules.stride)
+    climb = larger(larger(np.where(goes_on, onward, ZERO), lines.slope), ZERO)
+    most = smaller(rules.step + climb * gap, rules.rise + larger(lines.slope, ZERO) * gap)
+    is_climbed = is_near & ~is_shelf & (base - last <= most)
+    is_climbed &= last - base < rules.step + rules.grade * gap
+    x, y = ranges * grid.directions
+    distance = np.sqrt((x - lines.x) * (x - lines.x) + (y - lines.y) * (y - lines.y))
+    up = rules.step + np.where(is_shelf, ZERO, rules.grade * smaller(distance, gap))
+    is_expected = base - larger(expected, lines.z) < smaller(up, rules.rise)
+    is_expected &= smaller(expected, lines.z) - base < rules.rise + rules.grade * distance
+
+    # What is narrow does not lift the ground, unless it climbs on as stairs do.
+    is_seed = is_seen & ~is_face & ~is_echo & (is_climbed | is_expected)
+    is_flight = is_seed & is_climbed & (larger(band.summit, base) - expected > rules.rise)
+    rise = np.where(is_seed, np.where(is_flight, rise, smaller(rise, widely)), INFINITY)
+    marks = np.where(is_face | (is_shelf & ~is_seed), TALL, np.where(is_flight, FLIGHT, LOW))
+
+    higher = np.where(crest < INFINITY, larger(crest, top), top)
+    trail[2] = np.where(is_face, higher, np.where(is_seed, INFINITY, crest))
+    np.copyto(trail[:2], [ranges, smaller(top, base + rules.step)], where=is_seed)
+    return np.array([x, y, rise]), marks
+
+
+def _lay_ground(band: Band, radius: float, lines: Lines, highest: Floats, relief: Floats) -> None:
+    """Take a column's ground under its top point, so that a slope cannot lift a point above it."""
+    is_seen, marks = band.middle < INFINITY, relief[2]
+    relief[0] = lines.at(np.where(is_seen, band.top_range, radius))
+    tops = band.top - relief[0]
+    is_low = (tops <= highest) & (marks != TALL)
+    relief[1] = np.where(is_seen, np.where(is_low, tops, ZERO), np.nan)
+    relief[2] = np.where(marks == FLIGHT, FLIGHT, np.where(is_low, LOW, TALL))
