@@ -7,8 +7,8 @@
     # Allowed: one of terrain, plane.
     surface: terrain
 
-    # How far from the surface a ground point may lie. Too small: kerbs and rough ground are
-    # obstacles. Too large: low obstacles vanish.
+    # How low an obstacle may be: on smooth ground, objects from two thirds of it are found. Too
+    # small: noise and rough ground are obstacles. Too large: low obstacles vanish.
     # Allowed: a number from 0.001 to 5 m.
     distance_threshold: 0.15
 
@@ -60,15 +60,15 @@
     # Allowed: a number from 0.1 to 85 degrees.
     max_tilt_deg: 55.0
 
-    # Nearest points that the plane is fitted to. Nearer ones are still labelled. Keep the vehicle's
-    # own body inside it.
+    # Nearest points that the plane is fitted to. Nearer ones are still labelled. Raise it, or set
+    # body, if the sensor sees much of its own vehicle.
     # Allowed: a number from 0 to 1000 m.
-    min_range: 2.0
+    min_range: 0.3
 
-    # Farthest points that the plane is fitted to. Farther ones are still labelled. Below 20 m it is
-    # also the scene's scale: the grids and bands shrink with it.
+    # Farthest points that the plane is fitted to. Farther ones are still labelled. Too small: a
+    # high sensor sees no ground. Below 12 m the grids shrink with it.
     # Allowed: a number from 0.1 to 1000 m.
-    max_range: 20.0
+    max_range: 80.0
 
     # Tallest step that the vehicle can climb. A taller face is never ground. Too small: kerbs are
     # obstacles. Too large: low walls and platforms are ground.
