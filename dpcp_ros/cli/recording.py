@@ -15,9 +15,9 @@ from dpcp_ros.io.sources import topic_of
 from dpcp_ros.parameters.node import NodeParameters, topic_key
 
 _HINTS = {
-    "TOO_LARGE": "for millimetres, use --scale 0.001",
-    "FAR_FROM_ORIGIN": "use --origin X Y Z",
-    "TOO_TILTED": "give the direction of up with --up X Y Z",
+    Status.TOO_LARGE: "for millimetres, use --scale 0.001",
+    Status.FAR_FROM_ORIGIN: "use --origin X Y Z",
+    Status.TOO_TILTED: "give the direction of up with --up X Y Z",
 }
 
 
@@ -66,7 +66,7 @@ class Recording:
 
 def cause_of(status: Status) -> str:
     """Return why a scan has no plane, and the option that may help."""
-    return f"{status}; {_HINTS[status.name]}" if status.name in _HINTS else str(status)
+    return f"{status}; {_HINTS[status]}" if status in _HINTS else str(status)
 
 
 def _input_topic(parameters: NodeParameters, recorded: str | None) -> str:

@@ -1,5 +1,6 @@
 """The point files of `dpcp segment`, and what every output does when it cannot be written."""
 
+import re
 import resource
 
 import numpy as np
@@ -98,6 +99,18 @@ def test_a_viewpoint_or_an_option_places_the_sensor_and_a_scale_gives_metres(tmp
     assert dpcp("convert a.pcd bag --scale 0.001") == 0
     ((_, message),) = read_bag(tmp_path / "bag")["/points"]
     np.testing.assert_allclose(decode_cloud(message).points, yard(), atol=1e-3)
+
+
+@pytest.mark.parametrize("verb", ["segment", "calibrate"])
+@pytest.mark.parametrize(
+    ("factor", "shift", "hint"), [(1000, 0, "--scale 0.001"), (1, 5e5, "--origin X Y Z")]
+)
+def test_millimetres_and_map_coordinates_get_a_hint(capsys, verb, factor, shift, hint):
+    np.save("a.npy", yard().astype(np.float64) * factor + (shift, shift, 0))
+    dpcp(f"{verb} a.npy")
+    assert hint in "".join(capsys.readouterr())
+    assert dpcp(f"{verb} a.npy --scale {1 / factor} --origin {shift} {shift} 0") == 0
+    assert re.search(r"height +1\.(70|69)", capsys.readouterr().out)
 
 
 def test_a_viewpoint_that_is_only_the_scans_pose_in_a_map_is_ignored(tmp_path):
