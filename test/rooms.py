@@ -11,6 +11,7 @@ from dpcp_ros.io.simulation.blocks import INSTANCE_SHIFT
 from dpcp_ros.io.simulation.poses import Pose, swayed
 from dpcp_ros.io.simulation.room import Room, furnished_room
 from dpcp_ros.io.simulation.sensors import DepthCamera, Dome
+from test.scenes import scan_with_truth
 
 LIDARS = {
     "dome": Dome(),
@@ -86,11 +87,7 @@ def rooms_with_floor(number, sensors=tuple(LIDARS), *, first_seed=0, **options):
 def _scan(room, name, rest, seed, index, **sway):
     sensor, pose = SENSORS[name], swayed(rest, index * PERIOD, seed=seed, **sway)
     random = np.random.default_rng([seed, index])
-    rays_seed = random.integers(2**32)
-    exact, labels = replace(sensor, noise=0).scan(room.blocks(), *pose, seed=rays_seed)
-    exact = exact[:, :3]
-    errors = sensor.spread(exact @ sensor.axes[0]) * random.standard_normal(len(exact))
-    points = (exact * (1 + errors / np.linalg.norm(exact, axis=1))[:, None]).astype(np.float32)
+    points, labels, places = scan_with_truth(sensor, room.blocks(), pose, random)
     up, height = (pose.orientation @ sensor.axes)[2], float(pose.position[2])
-    truth = (labels == Label.ROAD, labels >> INSTANCE_SHIFT, exact @ up + height)
+    truth = (labels == Label.ROAD, labels >> INSTANCE_SHIFT, places[:, 2])
     return RoomScan(points, (*up.tolist(), height), *truth, room, name, rest, seed, index)

@@ -1,9 +1,15 @@
-"""Planted scenes whose truth is known, and the sensors that scan them."""
+"""Scenes with known ground truth, and the sensors that scan them."""
+
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from dpcp_ros import GroundConfig, GroundSegmenter
 from dpcp_ros.io.simulation import Block, Label, Lidar
+from dpcp_ros.parameters.files import read_parameters
 
+DEPTH_PRESET = read_parameters(Path(__file__).parents[1] / "config/indoor_depth_camera.yaml")
 HEIGHT = 1.73
 WIDE = (-90, 90)
 LIDARS = {
@@ -68,6 +74,20 @@ def scan(scene, lidar="64 beams", orientation=None, height=HEIGHT, seed=0):
     return points[:, :3], labels == Label.ROAD
 
 
+def scan_with_truth(sensor, scene, pose, random):
+    """Return the points (N, 3), their labels, and where they lie in the scene without noise."""
+    exact, labels = replace(sensor, noise=0).scan(scene, *pose, seed=random.integers(2**32))
+    exact = exact[:, :3]
+    errors = sensor.spread(exact @ sensor.axes[0]) * random.standard_normal(len(exact))
+    ranges = np.sqrt(np.einsum("ni,ni->n", exact, exact))
+    points = exact * (1 + errors / ranges).astype(np.float32)[:, None]
+    return points, labels, exact @ (pose.orientation @ sensor.axes).T + pose.position
+
+
+def segment(points, **settings):
+    return GroundSegmenter(GroundConfig(**settings)).segment(points)
+
+
 def reflections(points, ground, share=0.05):
     """Return echoes from under the road: rays to ground points that run on 0.4-2 m deeper."""
     random = np.random.default_rng(1)
@@ -79,3 +99,17 @@ def reflections(points, ground, share=0.05):
 def degrees_between(first, second):
     a, b = np.asarray(first[:3]), np.asarray(second[:3])
     return np.degrees(np.arctan2(np.linalg.norm(np.cross(a, b)), a @ b))
+
+
+def is_right(plane, truth, degrees=2, metres=0.05):
+    if plane is None:
+        return False
+    return bool(degrees_between(plane, truth) <= degrees and abs(plane[3] - truth[3]) <= metres)
+
+
+def assert_rate(outcomes, least):
+    """Assert the mean of {case: a bool or a share}, and name the worst cases if it is too low."""
+    rate = np.mean(list(outcomes.values()))
+    worst = sorted((case for case in outcomes if outcomes[case] < least), key=outcomes.get)
+    listed = {case: round(float(outcomes[case]), 2) for case in worst[:12]}
+    assert rate >= least, f"{rate:.2%} of {len(outcomes)} cases; {len(worst)} fall short: {listed}"
