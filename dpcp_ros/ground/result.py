@@ -35,7 +35,7 @@ class Status(str, Enum):
     NO_SPREAD = "the points lie along a line"
     TOO_TILTED = "the plane is tilted too far from up"
     TOO_LARGE = "the cloud is too large: it may be in millimetres"
-    FAR_FROM_ORIGIN = "the cloud is far from its origin: give the vehicle's position or base_frame"
+    FAR_FROM_ORIGIN = "the cloud is far from the origin: give the vehicle's position or base_frame"
 
     def __str__(self) -> str:
         return self.value

@@ -46,8 +46,8 @@ INLINE void deal(const Seeds *restrict seeds, int bands, const Directions *restr
             const float *rise = seeds->rise[band], *range = seeds->range[band];
             float x_a = range[a] * directions->x[a], x_b = range[b] * directions->x[b];
             float y_a = range[a] * directions->y[a], y_b = range[b] * directions->y[b];
-            x[pair] = rise[b] < rise[a] ? x_b : x_a;
-            y[pair] = rise[b] < rise[a] ? y_b : y_a;
+            x[pair] = chosen(rise[b] < rise[a], x_b, x_a);
+            y[pair] = chosen(rise[b] < rise[a], y_b, y_a);
             z[pair] = smaller(rise[b], rise[a]);
         }
         EACH_LANE(i)

@@ -6,21 +6,27 @@ typedef struct {
     int count, at[BANDS];
 } Seen;
 
+INLINE void carry(const float *restrict tops, float *restrict last)
+{
+    EACH_RAY(i)
+        last[i] = chosen(tops[i] == tops[i], tops[i], last[i]);
+}
+
 /* Fill the gaps along each ray with the lower of their two ends. */
 INLINE void fill_gaps(Relief *restrict relief, const Seen *seen)
 {
     _Alignas(64) float last[RAYS] = {0}, next[RAYS] = {0};
     for (int k = 0; k < seen->count; k++) {
         Relief *band = &relief[seen->at[k]];
+        carry(band->top, last);
         EACH_RAY(i)
-            band->terrain[i] = last[i] = band->top[i] == band->top[i] ? band->top[i] : last[i];
+            band->terrain[i] = last[i];
     }
     for (int k = seen->count - 1; k >= 0; k--) {
         Relief *band = &relief[seen->at[k]];
-        EACH_RAY(i) {
-            next[i] = band->top[i] == band->top[i] ? band->top[i] : next[i];
+        carry(band->top, next);
+        EACH_RAY(i)
             band->top[i] = smaller(band->terrain[i], next[i]);
-        }
     }
 }
 

@@ -160,6 +160,11 @@ INLINE float float_of(uint32_t bits)
 /* `value` if `keep` is 1, and zero if it is 0. Compilers turn a choice here into a branch. */
 INLINE float masked(float value, int keep) { return float_of(bits_of(value) & -(uint32_t)keep); }
 
+INLINE float chosen(int first, float a, float b)
+{
+    return float_of(bits_of(masked(a, first)) | bits_of(masked(b, !first)));
+}
+
 /* Unlike fminf and fmaxf, these are one instruction. With a NaN they return the second. */
 INLINE float smaller(float a, float b) { return a < b ? a : b; }
 INLINE float larger(float a, float b) { return a > b ? a : b; }

@@ -98,11 +98,11 @@ INLINE void weigh(Xyz xyz, int is_open, Frame frame, Weighing rules, Wedges *wed
             int is_on = is_open & (fabsf(height) < band), is_under = height < -band * rules.shell;
             int wedge = slot_of(u, v, range, WEDGES / 4);
             count += is_on;
-            on += is_on * (int)weight;
-            around += (is_open & (fabsf(height) < band * rules.shell)) * (int)weight;
-            under += is_under * (int)weight;
-            along += is_on * (int)(smaller(larger(u / range, -1), 1) * weight);
-            across += is_on * (int)(smaller(larger(v / range, -1), 1) * weight);
+            on += (int)masked(weight, is_on);
+            around += (int)masked(weight, is_open & (fabsf(height) < band * rules.shell));
+            under += (int)masked(weight, is_under);
+            along += (int)masked(smaller(larger(u / range, -1), 1) * weight, is_on);
+            across += (int)masked(smaller(larger(v / range, -1), 1) * weight, is_on);
             on_wedges[i] = is_on ? wedge : WEDGES;
             under_wedges[i] = is_under ? wedge : WEDGES;
         }

@@ -109,14 +109,19 @@ INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules
 
 INLINE void lay_ground(Band band, Rules rules, const Lines *restrict lines, Relief *restrict relief)
 {
+    _Alignas(64) float tops[RAYS];
     float radius = middle_of(band.span);
     EACH_RAY(i) {
         float top = -band.extents[i].minus_top, own = range_in(band.span, top);
-        float range = band.middles[i] < INFINITY ? own : radius, mark = relief->mark[i];
-        float ground = relief->ground[i] = lines->offset[i] + lines->slope[i] * range;
-        int is_low = (top - ground <= larger(band.steps[i], rules.threshold)) & (mark != TALL);
-        relief->top[i] = band.middles[i] < INFINITY ? masked(top - ground, is_low) : NAN;
-        relief->mark[i] = mark == FLIGHT ? FLIGHT : is_low ? LOW : TALL;
+        int is_seen = band.middles[i] < INFINITY;
+        relief->ground[i] = lines->offset[i] + lines->slope[i] * chosen(is_seen, own, radius);
+        tops[i] = chosen(is_seen, top - relief->ground[i], NAN);
+    }
+    EACH_RAY(i) {
+        float top = tops[i], mark = relief->mark[i];
+        int is_low = (top <= larger(band.steps[i], rules.threshold)) & (mark != TALL);
+        relief->top[i] = masked(top, is_low | (band.middles[i] == INFINITY));
+        relief->mark[i] = masked(mark, is_low | (mark == FLIGHT));
     }
 }
 

@@ -171,6 +171,6 @@ def _lay_ground(band: Band, radius: float, lines: Lines, highest: Floats, relief
     is_seen, marks = band.middle < INFINITY, relief[2]
     relief[0] = lines.at(np.where(is_seen, band.top_range, radius))
     tops = band.top - relief[0]
-    is_low = (tops <= highest) & (marks != TALL)
+    is_low = is_seen & (tops <= highest) & (marks != TALL)
     relief[1] = np.where(is_seen, np.where(is_low, tops, ZERO), np.nan)
     relief[2] = np.where(marks == FLIGHT, FLIGHT, np.where(is_low, LOW, TALL))
