@@ -56,7 +56,7 @@ def test_rviz_opens_before_the_first_cloud_and_then_stands_on_its_ground(screen,
         return probe.holds_within(0.3, lambda: obstacles and len(private[-1].transforms) == 2)
 
     probe.wait(is_shown)
-    forwarded, ground = private[-1].transforms
+    forwarded, ground = sorted(private[-1].transforms, key=lambda item: item.child_frame_id)
     at, turn = ground.transform.translation, ground.transform.rotation
     assert forwarded == mount
     assert (ground.header.frame_id, ground.child_frame_id) == ("camera", "dpcp_view")
