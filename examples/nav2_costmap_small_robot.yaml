@@ -30,20 +30,21 @@ local_costmap:
                  min_obstacle_height: -1000.0, max_obstacle_height: 1000.0,
                  raytrace_max_range: 6.0}
 
-      # Low obstacles, which stay marked after they pass under the lowest beam.
+      # Low obstacles and edges, which stay marked after they pass under the lowest beam.
       voxel_layer:
         plugin: nav2_costmap_2d::VoxelLayer
         origin_z: -0.65
         z_resolution: 0.3
         z_voxels: 16
-        min_obstacle_height: -0.65
+        min_obstacle_height: -0.2
         max_obstacle_height: 0.45  # In odom. Keep it below the LiDAR.
+        # A ray that ends below -0.2 has passed over a drop, and would erase its edge.
         observation_sources: obstacles ground
         obstacles: {topic: /dpcp_ground/obstacles, data_type: PointCloud2, clearing: true,
-                    min_obstacle_height: -1000.0, max_obstacle_height: 1000.0,
+                    min_obstacle_height: -0.2, max_obstacle_height: 1000.0,
                     obstacle_max_range: 4.5, raytrace_max_range: 6.0}
         ground: {topic: /dpcp_ground/inliers, data_type: PointCloud2, clearing: true, marking: false,
-                 min_obstacle_height: -1000.0, max_obstacle_height: 1000.0,
+                 min_obstacle_height: -0.2, max_obstacle_height: 1000.0,
                  raytrace_max_range: 6.0}
 
       inflation_layer:

@@ -10,6 +10,8 @@ from dpcp_ros.ground.result import Plane
 
 ARROW, TRIANGLE_LIST = 0, 11  # Types of visualization_msgs/Marker.
 
+MAX_REACH = 20.0  # Metres. A longer fitted range is drawn as this one.
+
 # Sizes, as shares of the fitted range, so that a room and a street both look right.
 _PATCH_HALF_SIDE = 0.5
 _NORMAL_LENGTH = 0.1
@@ -37,6 +39,7 @@ def plane_shapes(
 
     `reach` is the fitted range.
     """
+    reach = min(reach, MAX_REACH)
     along, across, normal = np.array(frame_of(plane, 1.0))[:, :3]
     vehicle = np.zeros(3) if origin is None else np.asarray(origin)
     foot = vehicle - (vehicle @ normal + plane.d) * normal

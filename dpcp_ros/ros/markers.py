@@ -7,7 +7,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from dpcp_ros.ground.grid import Cells
 from dpcp_ros.ground.result import Plane
-from dpcp_ros.messages.shapes import Shape, plane_shapes
+from dpcp_ros.messages.shapes import MAX_REACH, Shape, plane_shapes
 
 _CELLS = "cells"
 _CELL_COLOUR = (1.0, 1.0, 1.0, 0.6)
@@ -44,7 +44,8 @@ class MarkerPainter:
 
 def _outlines(cells: Cells, reach: float) -> Shape:
     ends = cells.corners[:, _OUTLINE].reshape(-1, 3)
-    return Shape(_CELLS, Marker.LINE_LIST, ends, (reach * _LINE_WIDTH, 0.0, 0.0), _CELL_COLOUR)
+    width = min(reach, MAX_REACH) * _LINE_WIDTH
+    return Shape(_CELLS, Marker.LINE_LIST, ends, (width, 0.0, 0.0), _CELL_COLOUR)
 
 
 def _marker(header: Header, shape: Shape) -> Marker:

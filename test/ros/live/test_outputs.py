@@ -96,6 +96,7 @@ def test_the_plane_is_the_librarys_and_the_markers_lie_on_it(lidar):
     assert corners_of(patch) @ outputs.plane[:3] == pytest.approx(-outputs.plane[3])
     foot, tip = corners_of(arrow)
     assert scenes.degrees_between(tip - foot, outputs.plane) < 1e-3
+    assert np.linalg.norm(tip - foot) == pytest.approx(2)
 
 
 def test_coefficients_carry_the_header_and_are_empty_with_no_plane(lidar):
@@ -110,6 +111,7 @@ def test_cells_are_drawn_on_request_and_then_removed(lidar):
     lidar.probe.set(show_cells=True)
     cells = lidar.segment().markers.markers[-1]
     assert (cells.ns, cells.type, cells.action) == ("cells", Marker.LINE_LIST, Marker.ADD)
+    assert cells.scale.x == pytest.approx(0.04)
     assert np.median(corners_of(cells)[:, 2]) == pytest.approx(-1.7, abs=0.02)
     lidar.probe.set(show_cells=False)
     cells = lidar.segment().markers.markers[-1]
