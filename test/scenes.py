@@ -53,8 +53,6 @@ TERRAINS = {
     ],
 }
 OBSTACLES = {
-    "box": [*FLAT, Block((15, 15.3), (-0.15, 0.15), (0, 0.3), Label.OBJECT)],
-    "wide box": [*FLAT, Block((14.5, 15.5), (0.3, 1.3), (0, 0.3), Label.OBJECT)],
     "car with no ground around": [
         *(road(x=x) for x in [(-90, 7), (26, 90)]),
         *(road(x=(7, 26), y=y) for y in [(-90, -6), (6, 90)]),

@@ -8,9 +8,10 @@ import numpy as np
 
 from dpcp_ros.evaluation.metrics import CLASS_BITS, GROUND_CLASSES, top_rows
 from dpcp_ros.io.simulation import Block, Label, Lidar, rotation
+from dpcp_ros.io.simulation.outdoors import bank
 from dpcp_ros.io.simulation.poses import Pose
 from dpcp_ros.io.simulation.sensors import DepthCamera, Dome, Sensor
-from test.scenes import road, scan_with_truth
+from test.scenes import car, road, scan_with_truth
 
 
 class Mount(NamedTuple):
@@ -114,3 +115,18 @@ def slopes(start, *stretches):
         blocks.append(road(x=(start, start + length), top=level - grade * start, slope=(grade, 0)))
         start, level = start + length, level + grade * length
     return blocks
+
+
+def traffic(draw):
+    """Return six cars, on both sides of the sensor."""
+    places = draw.random.uniform((-25, 2), (25, 12), (6, 2))
+    return [block for k, (x, y) in enumerate(places) for block in car(x, y if k % 2 else -y - 1.8)]
+
+
+def banks(draw):
+    """Return a bank on either side of the sensor."""
+    return [
+        block
+        for side in (1, -1)
+        for block in bank(side * draw.between(2.5, 8), draw.between(0.5, 2.5), draw.between(20, 45))
+    ]

@@ -2,24 +2,9 @@
 
 import numpy as np
 
-from dpcp_ros.io.simulation.outdoors import bank, falling_snow
-from test.ground.sweeps import MOUNTS, SPINNING, sweep
-from test.scenes import FLAT, assert_rate, car, is_right, segment
-
-
-def traffic(draw, number=6):
-    places = draw.random.uniform((-25, 2), (25, 12), (number, 2))
-    return [block for k, (x, y) in enumerate(places) for block in car(x, y if k % 2 else -y - 1.8)]
-
-
-def banks(draw):
-    spans = (2.5, 8), (0.5, 2.5), (20, 45)
-    drawn = [[draw.between(*span) for span in spans] for _ in range(2)]
-    return [
-        block
-        for side, (y, *shape) in zip((1, -1), drawn, strict=True)
-        for block in bank(side * y, *shape)
-    ]
+from dpcp_ros.io.simulation.outdoors import falling_snow
+from test.ground.sweeps import MOUNTS, SPINNING, banks, sweep, traffic
+from test.scenes import FLAT, assert_rate, is_right, segment
 
 
 def has_its_plane(draw, scene):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dpcp_ros import GroundConfig, GroundSegmenter, Status
+from dpcp_ros import GroundSegmenter, Status
 from dpcp_ros.io.simulation import Block, Label, Lidar, rotation
 from dpcp_ros.solver.steps import STEP_RULES
 from test.scenes import (
@@ -16,14 +16,11 @@ from test.scenes import (
     reflections,
     road,
     scan,
+    segment,
 )
 
 STREET = [*OBSTACLES["wall"], *car(4, 2), *car(-8, -4), *car(-3, 2.5)]
 LEVEL = (0, 0, 1, HEIGHT)
-
-
-def segment(points, **settings):
-    return GroundSegmenter(GroundConfig(**settings)).segment(points)
 
 
 def assert_plane(result, truth, degrees=0.2, metres=0.02):

@@ -8,14 +8,10 @@ from dpcp_ros.ground.settings import settings_of
 from dpcp_ros.io.simulation import SimulatedDrive
 from dpcp_ros.kernels import BACKENDS
 from test.kernels import arbitrary
-from test.scenes import LIDARS
+from test.scenes import LIDARS, segment
 
 POINTS = np.array(SimulatedDrive(lidar=LIDARS["32 beams"]).scan(10).points)
 on_both_surfaces = pytest.mark.parametrize("surface", ["terrain", "plane"])
-
-
-def segment(points, **settings):
-    return GroundSegmenter(GroundConfig(**settings)).segment(points)
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])

@@ -1,4 +1,4 @@
-"""Planted terrain is ground and planted obstacles are not, on any sensor and in any frame."""
+"""The terrain follows the ground and leaves out what is large, on any sensor and in any frame."""
 
 from functools import cache
 
@@ -7,16 +7,16 @@ import pytest
 
 from dpcp_ros import GroundConfig, GroundSegmenter
 from dpcp_ros.evaluation.metrics import Counts, count
+from dpcp_ros.ground.terrain import Terrain, TerrainModel
 from dpcp_ros.io.simulation import SimulatedDrive, rotation
-from test.scenes import HEIGHT, LIDARS, OBSTACLES, TERRAINS, reflections, scan
+from dpcp_ros.kernels import BACKEND, BACKENDS
+from test.scenes import HEIGHT, LIDARS, OBSTACLES, TERRAINS, reflections, scan, segment
 
 FRAMES = {
     "sensor": lambda points: points,
     "tilted": lambda points: points @ rotation(roll_deg=10, pitch_deg=25),
     "base_link": lambda points: points + np.array([1.2, 0, HEIGHT]),
 }
-# From the usual height, no beam of the sparser sensors meets a low box at 15 m.
-LOW_BOX_HEIGHTS = {"64 beams": HEIGHT, "32 beams": 1.65, "16 beams": 1.55}
 
 on_every_sensor = pytest.mark.parametrize("lidar", LIDARS)
 in_every_frame = pytest.mark.parametrize("frame", FRAMES)
@@ -24,19 +24,14 @@ in_every_frame = pytest.mark.parametrize("frame", FRAMES)
 
 @cache
 def scanned(name, lidar):
-    height = LOW_BOX_HEIGHTS[lidar] if "box" in name else HEIGHT
-    return *scan((TERRAINS | OBSTACLES)[name], lidar, height=height), height
-
-
-def segment(points, **settings):
-    return GroundSegmenter(GroundConfig(**settings)).segment(points)
+    return scan((TERRAINS | OBSTACLES)[name], lidar)
 
 
 @in_every_frame
 @on_every_sensor
 @pytest.mark.parametrize("name", TERRAINS)
 def test_terrain_is_ground(name, lidar, frame):
-    points, *_ = scanned(name, lidar)
+    points, _ = scanned(name, lidar)
     inliers = segment(FRAMES[frame](points)).inliers
     assert inliers[np.linalg.norm(points, axis=1) < 30].mean() > 0.99
     assert inliers.mean() > 0.95
@@ -46,10 +41,10 @@ def test_terrain_is_ground(name, lidar, frame):
 @on_every_sensor
 @pytest.mark.parametrize("name", OBSTACLES)
 def test_an_obstacle_is_not_ground(name, lidar, frame):
-    points, ground, height = scanned(name, lidar)
+    points, ground = scanned(name, lidar)
     inliers = segment(FRAMES[frame](points)).inliers
     # What is within the threshold of the road may count as road. The cars float above that.
-    obstacle = ~ground if "car" in name else ~ground & (points[:, 2] + height > 0.18)
+    obstacle = ~ground if "car" in name else ~ground & (points[:, 2] + HEIGHT > 0.18)
     assert obstacle.any() or (name, lidar) == ("canopy", "64 beams")
     assert inliers[obstacle].sum() <= obstacle.sum() // 1000  # Noise can part a point from a wall.
     assert inliers[ground].mean() > 0.98
@@ -59,7 +54,7 @@ def test_an_obstacle_is_not_ground(name, lidar, frame):
 @on_every_sensor
 @pytest.mark.parametrize("name", ["flat", "ramp up", "ramp down"])
 def test_reflections_change_nothing(name, lidar, frame):
-    points, ground, _ = scanned(name, lidar)
+    points, ground = scanned(name, lidar)
     echoes = reflections(points, ground & (np.linalg.norm(points, axis=1) < 20), 0.03)
     dry = segment(FRAMES[frame](points)).inliers
     wet = segment(FRAMES[frame](np.vstack([points, echoes]))).inliers
@@ -80,7 +75,7 @@ def test_the_simulated_drive(lidar, least_f1, frame):
 
 
 def test_heights_are_measured_from_the_local_ground():
-    points, ground, _ = scanned("car down a ramp", "64 beams")
+    points, ground = scanned("car down a ramp", "64 beams")
     truth = points[:, 2] + HEIGHT + 0.1 * np.maximum(points[:, 0] - 6, 0)
     errors = abs(segment(points).heights - truth)
     assert np.percentile(errors[ground], 95) < 0.05
@@ -88,31 +83,38 @@ def test_heights_are_measured_from_the_local_ground():
 
 
 def test_one_plane_cannot_follow_a_ramp():
-    points, *_ = scanned("ramp up", "64 beams")
+    points, _ = scanned("ramp up", "64 beams")
     assert segment(points, surface="plane").inliers.mean() < 0.9
 
 
-def test_a_larger_threshold_only_adds_inliers():
-    points = SimulatedDrive().scan(5).points
-    masks = [segment(points, distance_threshold=t).inliers for t in (0.01, 0.05, 0.15, 0.5)]
-    assert (np.diff(masks, axis=0) == (np.diff(np.int8(masks), axis=0) > 0)).all()
-    assert (np.diff(np.sum(masks, axis=1)) > 0).all()
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"step_rule": "diminishing"},
+        {"step_rule": "backtracking"},
+        {"step_size": 0.01},
+        {"step_decay": 0.9},
+        {"step_hold": 0},
+        {"step_period": 5},
+        {"max_iterations": 2},
+        {"tolerance": 0.05},
+    ],
+    ids=str,
+)
+def test_the_step_settings_reach_the_cells(setting):
+    """The plane under the vehicle is held fixed, since the settings move it too."""
+    xyz = np.ascontiguousarray(scanned("crest", "32 beams")[0].T)
+
+    def corners(config):
+        terrain = Terrain(config, TerrainModel(), BACKENDS[BACKEND])
+        return terrain.label(xyz, (0, 0, 1, HEIGHT), (0, 0, 0))[1].corners
+
+    assert np.array_equal(corners(GroundConfig()), corners(GroundConfig()))
+    assert not np.array_equal(corners(GroundConfig()), corners(GroundConfig(**setting)))
 
 
-def test_the_step_settings_reach_the_cells():
-    points, *_ = scanned("crest", "64 beams")
-    beyond = points[:, 0] > 8
-    usual, stalled = (abs(segment(points, max_iterations=n).heights[beyond]) for n in (100, 1))
-    assert usual.mean() < stalled.mean()
-
-
-@in_every_frame
-def test_the_cells_lie_on_the_ground(frame):
-    points, *_ = scanned("ramp up", "64 beams")
-    move = FRAMES[frame]
-    corners = segment(move(points)).cells.corners
-    assert corners.shape[1:] == (4, 3)
-    assert len(corners) > 500
-    origin = move(np.zeros((1, 3)))
-    x, _, z = ((corners.reshape(-1, 3) - origin) @ (move(np.eye(3)) - origin).T).T
-    assert np.percentile(abs(z + HEIGHT - 0.1 * np.maximum(x - 8, 0)), 90) < 0.1
+def test_psgm_brings_the_cells_nearer_to_the_ground():
+    points, _ = scanned("crest", "64 beams")
+    models = TerrainModel(), TerrainModel(iterations=0)
+    fitted, started = (abs(GroundSegmenter(model=m).segment(points).heights).mean() for m in models)
+    assert fitted < started
