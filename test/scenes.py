@@ -75,11 +75,15 @@ def scan(scene, lidar="64 beams", orientation=None, height=HEIGHT, seed=0):
 def scan_with_truth(sensor, scene, pose, random):
     """Return the points (N, 3), their labels, and where they lie in the scene without noise."""
     exact, labels = replace(sensor, noise=0).scan(scene, *pose, seed=random.integers(2**32))
-    exact = exact[:, :3]
-    errors = sensor.spread(exact @ sensor.axes[0]) * random.standard_normal(len(exact))
-    ranges = np.sqrt(np.einsum("ni,ni->n", exact, exact))
-    points = exact * (1 + errors / ranges).astype(np.float32)[:, None]
-    return points, labels, exact @ (pose.orientation @ sensor.axes).T + pose.position
+    exact = np.ascontiguousarray(exact[:, :3].T)
+
+    def turned(matrix):  # Not @, whose threads take longer to start than the product takes.
+        return np.einsum("ij,jn->in", np.float32(matrix), exact)
+
+    errors = sensor.spread(turned(sensor.axes[:1])[0]) * random.standard_normal(exact.shape[1])
+    points = exact * np.float32(1 + errors / np.linalg.norm(exact, axis=0))
+    places = turned(pose.orientation @ sensor.axes) + np.float32(pose.position)[:, None]
+    return points.T, labels, places.T
 
 
 def segment(points, **settings):

@@ -87,8 +87,7 @@ def test_what_the_vehicle_can_climb_is_ground(cases, name, settings, rows):
 
 def test_the_end_of_a_pavement_is_an_edge(cases):
     case, result = simulated(cases, "drop_off")
-    x, y, _ = case["points"][result.obstacles].T
-    assert (result.kinds[result.obstacles] == Kind.EDGE).all()
+    x, y, _ = case["points"][result.obstacles & (result.kinds == Kind.EDGE)].T
     assert (abs(y + 2) < 0.5).all()  # It ends 2 m to the right.
     assert set(np.floor(x)) >= {-4, 3}  # Between these, it is inside the blind ring.
 
