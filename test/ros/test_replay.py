@@ -18,7 +18,7 @@ RESULTS = [
     f"{namespace}/dpcp_ground{lidar}/{name}"
     for namespace, lidar in product(("", "/robot"), ("", "/front/points"))
     for name in ("inliers", "outliers", "obstacles", "labelled")
-] + ["/_dpcp_view/ground"]
+] + ["/_dpcp_view/scene"]
 
 
 def feeds(clouds, wanted="", inputs=("points",), namespace="/"):

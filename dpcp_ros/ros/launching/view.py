@@ -1,4 +1,4 @@
-"""What RViz shows: a display for each kind of point, seen from a frame that lies on the ground."""
+"""What RViz shows: a colour for each kind of point, seen from a frame that lies on the ground."""
 
 from typing import Any
 
@@ -19,14 +19,20 @@ VIEW_NAME = "dpcp_view"
 VIEW_PREFIX = f"_{VIEW_NAME}"
 STATIC_TF = f"{VIEW_PREFIX}/tf_static"
 
-# The kinds that config/ground.rviz has no topic for: each one's name, colour and size in pixels.
+_GREEN, _RED, _YELLOW, _PINK = (60, 170, 100), (255, 60, 50), (255, 215, 110), (255, 80, 220)
+# An overloaded RViz reads some topics and starves the others. So the ground and what is in the way
+# share one cloud: the ground is never shown without its obstacles.
+_SCENE = "scene"
+_SCENE_COLOURS = {Kind.GROUND: _GREEN, Kind.OBSTACLE: _RED, Kind.EDGE: _PINK}
+# The kinds with a display of their own: each one's name, colour and size in pixels.
 _RARE_KINDS = {
-    Kind.EDGE: ("Edges of drops (pink)", "255; 80; 220", 5),
-    Kind.OVERHEAD: ("Overhead (blue)", "110; 140; 200", 2),
-    Kind.UNDERGROUND: ("Under the ground (violet)", "150; 100; 230", 2),
-    Kind.BODY: ("The vehicle (white)", "225; 225; 225", 2),
+    Kind.EDGE: ("Edges of drops (pink)", _PINK, 5),
+    Kind.OVERHEAD: ("Overhead (blue)", (110, 140, 200), 2),
+    Kind.UNDERGROUND: ("Under the ground (violet)", (150, 100, 230), 2),
+    Kind.BODY: ("The vehicle (white)", (225, 225, 225), 2),
 }
-SHOWN_KINDS = (Kind.GROUND, Kind.OBSTACLE, *_RARE_KINDS)
+CLOUDS = (_SCENE, *(kind.name for kind in _RARE_KINDS))
+_YELLOW_HEIGHT = 3.0  # Metres above the ground, in a street.
 _TEMPLATE_RANGE = 20.0  # Metres: the `max_range` that the lengths in config/ground.rviz suit.
 
 
@@ -36,17 +42,28 @@ def output_topic(parameters: NodeParameters, topic: str, output: str) -> str:
 
 
 def view_topic(parameters: NodeParameters, topic: str, name: str) -> str:
-    """Return the topic on which RViz gets one input's markers, or its points of one kind."""
+    """Return the topic on which RViz gets one input's markers, or one of its CLOUDS."""
     return parameters.output_prefix(topic).replace("~", VIEW_PREFIX) + name.lower()
 
 
-def split_by_kind(labelled: Cloud) -> dict[Kind, CloudPayload]:
-    """Return each kind's points, with their height and in float32, as RViz reads no other type."""
-    names = (*AXES, "height")
-    values = np.empty((len(labelled), len(names)), np.float32)
-    values[:, :3], values[:, 3] = labelled.points, labelled.column("height")
-    cloud, kinds = cloud_from_array(values, names), labelled.column("kind")
-    return {kind: subset_cloud(cloud, kinds == kind.value) for kind in SHOWN_KINDS}
+def paint(labelled: Cloud, parameters: NodeParameters) -> dict[str, CloudPayload]:
+    """Return the CLOUDS of one scan, in float32, as RViz reads no other type."""
+    kinds = labelled.column("kind").astype(np.uint8)
+    palette = np.zeros((len(Kind), 4), np.uint8)
+    palette[list(_SCENE_COLOURS), :3] = list(_SCENE_COLOURS.values())
+    colours = palette[kinds]
+    obstacles = kinds == Kind.OBSTACLE.value
+    top = _YELLOW_HEIGHT * _scale(parameters) ** 0.5
+    share = np.nan_to_num(labelled.column("height")[obstacles] / top).clip(0, 1)
+    colours[obstacles, :3] = _RED + np.outer(share, np.subtract(_YELLOW, _RED))
+
+    values = np.empty((len(labelled), 4), np.float32)
+    values[:, :3] = labelled.points
+    values.view(np.uint8)[:, 12:] = colours[:, [2, 1, 0, 3]]  # `rgb` holds 0x00RRGGBB.
+    cloud = cloud_from_array(values, (*AXES, "rgb"))
+    chosen = {kind.name: kinds == kind.value for kind in _RARE_KINDS}
+    chosen[_SCENE] = np.isin(kinds, list(_SCENE_COLOURS))
+    return {name: subset_cloud(cloud, rows) for name, rows in chosen.items()}
 
 
 def level_axes(normal: ArrayLike, up: ArrayLike) -> NDArray[np.float64]:
@@ -67,15 +84,11 @@ def view_config(parameters: NodeParameters) -> dict[str, Any]:
     config: dict[str, Any] = yaml.safe_load(config_file("ground.rviz").read_text(encoding="utf-8"))
     manager = config["Visualization Manager"]
     manager["Global Options"]["Fixed Frame"] = VIEW_NAME
-    scale = min(parameters.ground.max_range / _TEMPLATE_RANGE, 1.0)
     camera = manager["Views"]["Current"]
-    camera["Distance"] *= scale
-    milder = scale**0.5  # A room is not as much lower than a street as it is shorter.
-    camera["Focal Point"]["X"] *= milder
-    groups = {
-        topic: _displays(manager["Displays"], parameters, topic, milder)
-        for topic in parameters.input_topics
-    }
+    camera["Distance"] *= _scale(parameters)
+    camera["Focal Point"]["X"] *= _scale(parameters) ** 0.5
+    cloud, *_, plane = manager["Displays"]
+    groups = {item: _displays(cloud, plane, parameters, item) for item in parameters.input_topics}
     manager["Displays"] = [
         {"Class": "rviz_common/Group", "Name": topic, "Enabled": True, "Displays": displays}
         for topic, displays in groups.items()
@@ -85,16 +98,20 @@ def view_config(parameters: NodeParameters) -> dict[str, Any]:
     return config
 
 
+def _scale(parameters: NodeParameters) -> float:
+    """Return the scene's length, as a share of a street's. Its height shrinks less."""
+    return min(parameters.ground.max_range / _TEMPLATE_RANGE, 1.0)
+
+
 def _displays(
-    templates: list[dict[str, Any]], parameters: NodeParameters, topic: str, scale: float
+    cloud: dict[str, Any], plane: dict[str, Any], parameters: NodeParameters, topic: str
 ) -> list[dict[str, Any]]:
-    ground, obstacles, plane = templates
-    by_height = {"Channel Name": "height", "Min Intensity": 0.0}
-    by_height["Max Intensity"] = (obstacles["Max Intensity"] - obstacles["Min Intensity"]) * scale
-    shown = {Kind.GROUND.name: ground, Kind.OBSTACLE.name: obstacles | by_height}
+    scene = {"Name": "Ground (green), obstacles (red)", "Color Transformer": "RGB8"}
+    shown = {_SCENE: cloud | scene | {"Size (Pixels)": 3}}
     for kind, (name, colour, size) in _RARE_KINDS.items():
-        shown[kind.name] = ground | {"Name": name, "Color": colour, "Size (Pixels)": size}
-    latched = ground["Topic"] | {"Durability Policy": "Transient Local"}
+        text = "; ".join(map(str, colour))
+        shown[kind.name] = cloud | {"Name": name, "Color": text, "Size (Pixels)": size}
+    latched = cloud["Topic"] | {"Durability Policy": "Transient Local"}
     return [
         display | {"Topic": latched | {"Value": view_topic(parameters, topic, name)}}
         for name, display in (shown | {"markers": plane}).items()

@@ -1,6 +1,6 @@
 """The node `dpcp_view`: opens RViz for a running ground node, and feeds it.
 
-RViz cannot give each value of a field its own colour, so this node splits `~/labelled` by kind. It
+RViz cannot give each value of a field its own colour, so this node colours `~/labelled` by kind. It
 also gives RViz a private copy of /tf_static with one more frame, which lies on the ground under the
 vehicle. That is the fixed frame, whatever the clouds' own frame is and whenever they start.
 """
@@ -149,8 +149,9 @@ class _Feed:
 
     def __init__(self, node: Node, parameters: NodeParameters, topic: str, frame: _GroundFrame):
         self._node, self._topic, self._frame = node, topic, frame
+        self._parameters = parameters
         self._up = parameters.config_for(topic).up
-        types = {kind.name: PointCloud2 for kind in view.SHOWN_KINDS} | {"markers": MarkerArray}
+        types: dict[str, Any] = dict.fromkeys(view.CLOUDS, PointCloud2) | {"markers": MarkerArray}
         self._publishers = {
             name: node.create_publisher(kind, view.view_topic(parameters, topic, name), _LATCHED)
             for name, kind in types.items()
@@ -183,8 +184,8 @@ class _Feed:
 
     def _on_cloud(self, message: PointCloud2) -> None:
         cloud = decode_cloud(message, max_points=message.height * message.width)
-        parts = view.split_by_kind(cloud).items()
-        self._send({kind.name: cloud_message(message.header, part) for kind, part in parts})
+        parts = view.paint(cloud, self._parameters).items()
+        self._send({name: cloud_message(message.header, part) for name, part in parts})
 
     def _send(self, messages: dict[str, Any]) -> None:
         self._held |= messages

@@ -129,7 +129,7 @@ def test_a_scan_over_the_files_max_points_fails_the_replay(probe, tmp_path):
 
 def test_rviz_gets_a_short_source_and_ends_the_replay_when_it_is_closed(screen, probe, tmp_path):
     drive = recordings.write_raw_drive(tmp_path / "drive")
-    shown = probe.listen("_dpcp_view/ground", PointCloud2)
+    shown = probe.listen("_dpcp_view/scene", PointCloud2)
     process = launch(probe, "replay", source=drive, loop="false")
     probe.wait(lambda: shown and stamp_of(shown[-1]) == recordings.STAMPS[-1])
     probe.wait_for_log("[player_node-3]: process has finished cleanly")

@@ -40,10 +40,10 @@ def test_rviz_opens_before_the_first_cloud_and_then_stands_on_its_ground(screen,
         TFMessage(transforms=[mount])
     )
     private = probe.listen("_dpcp_view/tf_static", TFMessage, latched)
-    obstacles = probe.listen("_dpcp_view/depth/obstacle", PointCloud2)
+    scenes = probe.listen("_dpcp_view/depth/scene", PointCloud2)
     view = probe.start("ground_view")
     probe.start("ground_node", {"input_topics": ["silent", "depth"], "depth.up": [0.0, -1.0, 0.0]})
-    for topic in ("_dpcp_view/tf_static", "_dpcp_view/depth/ground", "_dpcp_view/depth/markers"):
+    for topic in ("_dpcp_view/tf_static", "_dpcp_view/depth/scene", "_dpcp_view/depth/markers"):
         name = f"{probe.namespace}/{topic}"
         probe.wait(lambda name=name: len(subscribers_of(probe, name) - {"probe", "dpcp_view"}))
     assert largest_segment(view.pid) >= 16 * 2**20 or not IS_FAST_DDS
@@ -53,7 +53,7 @@ def test_rviz_opens_before_the_first_cloud_and_then_stands_on_its_ground(screen,
 
     def is_shown():
         lidar.send(optical, "camera")
-        return probe.holds_within(0.3, lambda: obstacles and len(private[-1].transforms) == 2)
+        return probe.holds_within(0.3, lambda: scenes and len(private[-1].transforms) == 2)
 
     probe.wait(is_shown)
     forwarded, ground = sorted(private[-1].transforms, key=lambda item: item.child_frame_id)
@@ -63,7 +63,7 @@ def test_rviz_opens_before_the_first_cloud_and_then_stands_on_its_ground(screen,
     assert (at.x, at.y, at.z) == pytest.approx((0, 1.7, 0), abs=0.02)
     axes = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_matrix()
     np.testing.assert_allclose(axes.T, [(0, 0, 1), (-1, 0, 0), (0, -1, 0)], atol=0.01)
-    assert obstacles[-1].width > 1000
+    assert scenes[-1].width > 1000
     for topic in ("/tf", "/tf_static"):
         assert {at.node_name for at in probe.node.get_publishers_info_by_topic(topic)} <= {"probe"}
 
