@@ -43,6 +43,8 @@ class TerrainModel:
     """Returns on one ray that are nearer to each other than this show the ground between them."""
     grade: float = 0.07
     """By this much a metre, ground that was not seen may have left its cell's plane,"""
+    bend: float = 0.02
+    """or by this much if it does not go on rising,"""
     rise: float = 0.45
     """up to less than a car's bonnet. What climbs higher in small steps is stairs or a bank."""
     widest: float = 3.8
@@ -57,15 +59,17 @@ class TerrainModel:
     iterations: int = 6
     """A cell starts near its answer, so it takes this many of every second step of the rule."""
 
-    longest: float = 2.0
+    longest: float = 1.8
     """What is lower than `max_step` and longer than this is terrain: a kerb or a speed bump."""
+    sparse: float = 0.5
+    """Empty columns up to this far to either side are bridged: a dome LiDAR leaves most empty."""
     joint: float = 0.28
     """Terrain spreads over a gap this wide to what is as high."""
     margin: float = 0.33
     """In thresholds: how far ground may stand above the terrain around it. An object twice as
     high has its top half clear of that."""
     doubling: float = 100.0
-    """The range at which that margin has doubled."""
+    """The range at which that margin has doubled, and `longest` too, since far rays are wide."""
     depth: float = 2.0
     """In thresholds: how far under the surface ground may lie."""
 
@@ -73,14 +77,20 @@ class TerrainModel:
     """Taller differences between columns are objects, and no roughness."""
     doubt: float = 5.0
     """Every cell counts this many more smooth columns, so that a few cannot make it rough."""
-    patchiness: float = 2.0
+    field: float = 3.0
+    """Roughness counts if it goes on for this far. The open frame of a trailer does not."""
+    patchiness: float = 1.5
     """A cell is at most this many times as rough as those around it."""
     scatter: float = 6.0
-    """On rough ground the margin is this many times the roughness, and half that under objects."""
+    """On rough ground the margin is this many times the roughness."""
+    foot: float = 0.85
+    """The share of the margin that is left in a column where something stands."""
     smooth: float = 0.003
     """The roughness of asphalt, as a LiDAR sees it."""
     grass: float = 26.0
-    """Grass stands this many times the rest of the roughness above `max_step`."""
+    """Grass stands this many times the rest of the roughness above `max_step`,"""
+    weeds: float = 0.5
+    """but no more than this."""
 
     def rules(self, config: GroundConfig) -> Rules:
         """Return the kernels' rules for a config."""
@@ -113,7 +123,7 @@ class Terrain:
         kernels.bin_points(xyz.T, frame_of(plane, model.half_range), columns, heights)
         kernels.span_columns(columns, heights, model.reach, spans)
         kernels.look_ahead(spans, grid, rules)
-        kernels.measure_roughness(spans, rules)
+        kernels.measure_roughness(spans, grid, rules)
         kernels.walk_rings(spans, grid, rules, self._descent, self._relief, cells)
         kernels.lay_ceilings(spans, grid, rules, self._relief, self._surface)
         kernels.label_columns(

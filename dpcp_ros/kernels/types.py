@@ -166,6 +166,11 @@ class Rules(NamedTuple):
     grass: float
     scatter: float
     sight: float
+    bend: float
+    sparse: float
+    weeds: float
+    foot: float
+    field: float
 
 
 class Kernels(Protocol):
@@ -230,7 +235,7 @@ class Kernels(Protocol):
 
     def look_ahead(self, spans: Spans, grid: Grid, rules: Rules, /) -> None: ...
 
-    def measure_roughness(self, spans: Spans, rules: Rules, /) -> None: ...
+    def measure_roughness(self, spans: Spans, grid: Grid, rules: Rules, /) -> None: ...
 
     def walk_rings(
         self,

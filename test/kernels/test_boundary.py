@@ -35,7 +35,7 @@ def good_calls():
         "bin_points": (points, FRAME, shorts, floats),
         "span_columns": (shorts, floats, 1.0, spans),
         "look_ahead": (spans, grid, rules),
-        "measure_roughness": (spans, rules),
+        "measure_roughness": (spans, grid, rules),
         "walk_rings": (spans, grid, rules, descent, relief, cells),
         "lay_ceilings": (spans, grid, rules, relief, surface),
         "label_columns": (shorts, surface, 0.3, floats, mask.copy(), np.ones(8, np.uint8), 4.0),

@@ -168,7 +168,7 @@ def terrain(random, traced=False):
     twins.span_columns(*binned(random), 1.2, spans)
     if traced:
         twins.look_ahead(spans, grid, rules)
-        twins.measure_roughness(spans, rules)
+        twins.measure_roughness(spans, grid, rules)
     return spans, grid, rules
 
 
@@ -184,7 +184,7 @@ def test_look_ahead(agree):
 
 
 def test_measure_roughness(agree):
-    found = [agree("measure_roughness", (), terrain(random)[::2])[0] for random in seeds(60)]
+    found = [agree("measure_roughness", (), terrain(random))[0] for random in seeds(60)]
     assert sum(spans.roughness.sum() for spans in found) > 1
 
 

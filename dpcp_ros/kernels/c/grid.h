@@ -33,7 +33,7 @@ INLINE float range_in(Span span, float height)
 /* The tallest step on ground of this roughness. Grass bends. */
 INLINE float step_in(float roughness, Rules rules)
 {
-    return rules.step + rules.grass * larger(roughness - rules.smooth, 0);
+    return rules.step + smaller(rules.grass * larger(roughness - rules.smooth, 0), rules.weeds);
 }
 
 INLINE bool is_empty(Spans spans, int band)

@@ -12,8 +12,23 @@ INLINE void carry(const float *restrict tops, float *restrict last)
         last[i] = chosen(tops[i] == tops[i], tops[i], last[i]);
 }
 
+/* Set each top to the gap's fill, or to the tops on both sides where those are higher. */
+INLINE void bridge(Relief *restrict band, const float *restrict next, int reach)
+{
+    Circle circle;
+    float *across = band_of(&circle);
+    EACH_RAY(i)
+        across[i] = larger(band->top[i], -INFINITY);
+    filter(&circle, reach, false);
+    filter(&circle, reach, true);
+    EACH_RAY(i) {
+        float filled = smaller(band->terrain[i], next[i]);
+        band->top[i] = chosen(band->top[i] == band->top[i], filled, larger(across[i], filled));
+    }
+}
+
 /* Fill the gaps along each ray with the lower of their two ends. */
-INLINE void fill_gaps(Relief *restrict relief, const Seen *seen)
+INLINE void fill_gaps(Relief *restrict relief, const Seen *seen, Grid grid, Rules rules)
 {
     _Alignas(64) float last[RAYS] = {0}, next[RAYS] = {0};
     for (int k = 0; k < seen->count; k++) {
@@ -25,8 +40,8 @@ INLINE void fill_gaps(Relief *restrict relief, const Seen *seen)
     for (int k = seen->count - 1; k >= 0; k--) {
         Relief *band = &relief[seen->at[k]];
         carry(band->top, next);
-        EACH_RAY(i)
-            band->top[i] = smaller(band->terrain[i], next[i]);
+        int reach = rays_in(rules.sparse, middle_of(span_of(grid, seen->at[k])));
+        bridge(band, next, reach < SLOTS ? reach : SLOTS);
     }
 }
 
@@ -51,7 +66,7 @@ INLINE void keep_long(Relief *relief, const Seen *seen, int k, Grid grid, Rules 
     float *across = band_of(&circle), radius = middle_of(span_of(grid, seen->at[k]));
     EACH_RAY(i)
         across[i] = own->ground[i] + own->top[i];
-    cut_narrow(&circle, rules.longest, radius);
+    cut_narrow(&circle, rules.longest * (1 + radius / rules.doubling), radius);
     float end = radius + rules.longest;
     for (int j = k + 1; j < seen->count && grid.edges[seen->at[j - 1]] < end; j++) {
         const float *restrict outer = relief[seen->at[j]].terrain;
@@ -78,21 +93,18 @@ INLINE void lay_band(Spans spans, int band, float radius, Rules rules,
                      const Relief *restrict relief, Surface *restrict surface)
 {
     _Alignas(64) float roughness[RAYS];
-    Circle circle;
-    float *edges = band_of(&circle), foot = rules.threshold * rules.margin;
+    float foot = rules.threshold * rules.margin;
     float least = foot * (1 + radius / rules.doubling);
     spread(spans.roughness + band / DEPTH * SECTORS, roughness);
-    EACH_RAY(i)
-        edges[i] = spans.ahead[band].is_edge[i];
-    wrap(edges, 1);
+    const float *restrict edges = spans.ahead[band].is_edge;
     EACH_RAY(i) {
         float mark = relief->mark[i], scatter = rules.scatter * roughness[i];
         float highest = larger(step_in(roughness[i], rules), rules.threshold);
-        float margin = mark == TALL ? larger(foot, scatter / 2) : larger(least, scatter);
+        float margin = mark == TALL ? larger(foot, scatter) * rules.foot : larger(least, scatter);
         float ceiling = smaller(relief->terrain[i], highest) +
                         (mark == FLIGHT ? larger(highest, margin) : margin);
-        int is_edge = edges[i] * (edges[i - 1] + edges[i + 1]) > 0;
-        surface[i] = (Surface){relief->ground[i], is_edge ? -ceiling : ceiling};
+
+        surface[i] = (Surface){relief->ground[i], edges[i] > 0 ? -ceiling : ceiling};
     }
 }
 
@@ -103,7 +115,7 @@ KERNEL void lay_ceilings(Spans spans, Grid grid, Rules rules, Relief *relief, Su
     for (int band = 0; band < BANDS; band++)
         if (!is_empty(spans, band))
             seen.at[seen.count++] = band;
-    fill_gaps(relief, &seen);
+    fill_gaps(relief, &seen, grid, rules);
     for (int k = 0; k < seen.count; k++) {
         int reach = rays_in(rules.joint, middle_of(span_of(grid, seen.at[k])));
         reaches[k] = reach < SLOTS / 2 ? reach : SLOTS / 2;

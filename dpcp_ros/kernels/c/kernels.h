@@ -125,7 +125,7 @@ typedef struct {
 typedef struct {
     float step, slope, threshold;
     float reach, grade, rise, stride, noise, lever, lift, widest, longest, joint, margin, doubling;
-    float tuft, doubt, patchiness, smooth, grass, scatter, sight;
+    float tuft, doubt, patchiness, smooth, grass, scatter, sight, bend, sparse, weeds, foot, field;
 } Rules;
 
 /* One ring's planes. */
@@ -206,7 +206,7 @@ void label_columns(const uint16_t *columns, ptrdiff_t count, const Surface *surf
 
 /* rays.c */
 void look_ahead(Spans spans, Grid grid, Rules rules);
-void measure_roughness(Spans spans, Rules rules);
+void measure_roughness(Spans spans, Grid grid, Rules rules);
 
 /* terrain.c */
 void walk_rings(Spans spans, Grid grid, Rules rules, Descent descent, Relief *relief, Cells *cells);

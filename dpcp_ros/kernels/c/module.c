@@ -271,7 +271,7 @@ BINDING(span_columns)
     return give_back(&loans, Py_NewRef(Py_None));
 }
 
-BINDING(look_ahead)
+static PyObject *run_on_spans(PyObject *arguments, void (*kernel)(Spans, Grid, Rules))
 {
     Shared s;
     if (!PyArg_ParseTuple(arguments, TERRAIN, INTO_TERRAIN(s)))
@@ -280,21 +280,12 @@ BINDING(look_ahead)
     Spans spans = borrow_spans(&loans, s);
     Grid grid = borrow_grid(&loans, s);
     Rules rules = read_rules(s.rules);
-    RUN(look_ahead(spans, grid, rules));
+    RUN(kernel(spans, grid, rules));
     return give_back(&loans, Py_NewRef(Py_None));
 }
 
-BINDING(measure_roughness)
-{
-    Shared s;
-    if (!PyArg_ParseTuple(arguments, SPANS "O", INTO_SPANS(s), &s.rules))
-        return NULL;
-    Loans loans = {0};
-    Spans spans = borrow_spans(&loans, s);
-    Rules rules = read_rules(s.rules);
-    RUN(measure_roughness(spans, rules));
-    return give_back(&loans, Py_NewRef(Py_None));
-}
+BINDING(look_ahead) { return run_on_spans(arguments, look_ahead); }
+BINDING(measure_roughness) { return run_on_spans(arguments, measure_roughness); }
 
 BINDING(walk_rings)
 {

@@ -74,17 +74,51 @@ INLINE void measure_ring(Spans spans, int ring, Rules rules, float *restrict rou
     }
 }
 
-KERNEL void measure_roughness(Spans spans, Rules rules)
+/* The roughness of every cell, with a smooth ring inside and outside. */
+typedef float ByCell[RINGS + 2][SECTORS];
+
+/* Raise `most` to the roughness that all cells of a row have, for the best row through each cell.
+ * A row runs across the rays or along them, and is `more` cells longer than one. */
+INLINE void along_rows(ByCell own, int ring, int more, bool across, float *restrict most)
 {
-    float own[RINGS + 2][SECTORS] = {0};
+    float twice[2 * SECTORS];
+    memcpy(twice, own[ring + 1], sizeof *own), memcpy(twice + SECTORS, own[ring + 1], sizeof *own);
+    for (int start = -more; start <= 0; start++) {
+        float least[SECTORS];
+        memcpy(least, twice, sizeof least);
+        for (int step = start; step <= start + more; step++) {
+            int row = ring + step < 0 || ring + step >= RINGS ? 0 : ring + step + 1;
+            const float *other = across ? twice + (step + SECTORS) % SECTORS : own[row];
+            for (int i = 0; i < SECTORS; i++)
+                least[i] = smaller(least[i], other[i]);
+        }
+        for (int i = 0; i < SECTORS; i++)
+            most[i] = larger(most[i], least[i]);
+    }
+}
+
+INLINE int cells_in(float metres, float cell)
+{
+    return (int)smaller(metres / cell, SECTORS / 4) + 1;
+}
+
+KERNEL void measure_roughness(Spans spans, Grid grid, Rules rules)
+{
+    ByCell own = {0};
     for (int ring = 0; ring < RINGS; ring++)
         measure_ring(spans, ring, rules, own[ring + 1]);
-    for (int ring = 0; ring < RINGS; ring++)
+    for (int ring = 0; ring < RINGS; ring++) {
+        const float *edges = grid.edges + ring * DEPTH;
+        float width = edges[DEPTH / 2] * (SLOTS / RAYS_PER_RADIAN), depth = edges[DEPTH] - edges[0];
+        float field[SECTORS] = {0}, across[SECTORS] = {0}, along[SECTORS] = {0};
+        along_rows(own, ring, cells_in(rules.field, width), true, field);
+        along_rows(own, ring, cells_in(rules.field, depth), false, field);
+        along_rows(own, ring, 1, true, across);
+        along_rows(own, ring, 1, false, along);
         for (int i = 0; i < SECTORS; i++) {
-            const float *here = own[ring + 1];
-            float along = larger(own[ring][i], own[ring + 2][i]);
-            float across = larger(here[(i + SECTORS - 1) % SECTORS], here[(i + 1) % SECTORS]);
+            float around = smaller(field[i], smaller(across[i], along[i]));
             spans.roughness[ring * SECTORS + i] =
-                smaller(here[i], smaller(along, across) * rules.patchiness);
+                smaller(own[ring + 1][i], around * rules.patchiness);
         }
+    }
 }

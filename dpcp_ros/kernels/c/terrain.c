@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     const float *restrict middles, *restrict steps;
     const Extent *restrict extents;
-    const Ahead *restrict ahead;
+    const Ahead *ahead;
     Span span;
 } Band;
 
@@ -32,18 +32,24 @@ INLINE void draw_lines(const Cells *restrict planes, const Directions *restrict 
 }
 
 /* Fill each column's base, and the height in the band's middle of what is wide. */
-INLINE void find_bases(Band band, Rules rules, const Lines *restrict lines, float *restrict bases,
-                       int *restrict is_echo, Circle *restrict circle)
+INLINE void find_bases(Band band, Rules rules, const Lines *restrict lines,
+                       const Trail *restrict trail, float *restrict bases, int *restrict is_echo,
+                       Circle *restrict circle)
 {
     float *wide = band_of(circle), radius = middle_of(band.span);
     EACH_RAY(i) {
         float expected = lines->offset[i] + lines->slope[i] * radius;
         float middle = band.middles[i], low = band.extents[i].bottom;
         float base = bases[i] = fabsf(middle - expected) < fabsf(low - expected) ? middle : low;
-        float own_range = range_in(band.span, base), next_range = band.ahead->range[i];
-        float next = band.ahead->height[i], height = middle < INFINITY ? base : next;
-        float range = middle < INFINITY ? own_range : next_range;
-        wide[i] = smaller(height - lines->slope[i] * (range - radius), INFINITY);
+        float own = base - lines->slope[i] * (range_in(band.span, base) - radius);
+        float next = band.ahead->height[i], ahead = band.ahead->range[i] - radius;
+        float last = trail->height[i], behind = radius - trail->range[i];
+        float carried = last + lines->slope[i] * behind;
+        float between = last + (next - last) * (behind / (behind + ahead));
+        float open = chosen(ahead < INFINITY, between, carried);
+        float hidden = next - lines->slope[i] * ahead;
+        float guess = chosen((trail->crest[i] == INFINITY) & (ahead > rules.stride), open, hidden);
+        wide[i] = smaller(chosen(middle < INFINITY, own, guess), INFINITY);
     }
     wrap(wide, 1);
     EACH_RAY(i) {
@@ -63,7 +69,7 @@ INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules
     _Alignas(64) float bases[RAYS];
     _Alignas(64) int is_echo[RAYS];
     Circle circle;
-    find_bases(band, rules, lines, bases, is_echo, &circle);
+    find_bases(band, rules, lines, trail, bases, is_echo, &circle);
     const float *wide = band_of(&circle), radius = middle_of(band.span);
     EACH_RAY(i) {
         float base = bases[i], top = -band.extents[i].minus_top, slope = lines->slope[i];
@@ -88,10 +94,11 @@ INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules
 
         float dx = range * directions->x[i] - lines->x[i];
         float dy = range * directions->y[i] - lines->y[i], distance = sqrtf(dx * dx + dy * dy);
-        float up = rules.step + masked(rules.grade * smaller(distance, gap), !is_shelf);
-        int is_expected =
-            (base - larger(expected, lines->z[i]) < smaller(up, rules.rise)) &
-            (smaller(expected, lines->z[i]) - base < rules.rise + rules.grade * distance);
+        float grade = smaller(larger(smaller(onward, rules.grade), rules.bend), rules.grade);
+        float up = rules.step + masked(grade * smaller(distance, gap), !is_shelf);
+        float down = larger(rules.rise + rules.grade * distance, 2 * rules.sight * distance);
+        int is_expected = (base - larger(expected, lines->z[i]) < smaller(up, rules.rise)) &
+                          (smaller(expected, lines->z[i]) - base < down);
 
         int is_seed = is_seen & !is_face & !is_echo[i] & (is_climbed | is_expected);
         int is_flight =
@@ -125,17 +132,32 @@ INLINE void lay_ground(Band band, Rules rules, const Lines *restrict lines, Reli
     }
 }
 
+/* Keep the edges where the ground falls below its own slope, and as far in the next rays. */
+INLINE void confirm_edges(const Lines *restrict lines, Rules rules, Ahead *restrict ahead)
+{
+    Circle circle;
+    float *next = band_of(&circle);
+    EACH_RAY(i)
+        next[i] = ahead->height[i];
+    wrap(next, 1);
+    EACH_RAY(i) {
+        float fall = lines->offset[i] + lines->slope[i] * ahead->range[i] - next[i];
+        float apart = larger(fabsf(next[i] - next[i - 1]), fabsf(next[i] - next[i + 1]));
+        ahead->is_edge[i] = masked(ahead->is_edge[i], (fall > rules.step) & (apart < rules.step));
+    }
+}
+
 KERNEL void walk_rings(Spans spans, Grid grid, Rules rules, Descent descent, Relief *relief,
                        Cells *cells)
 {
     Cells planes = {0};
-    Trail trail;
+    Trail trail = {0};
     EACH_LANE(i) {
         planes.x[i] = grid.directions->x[i * SLOTS + SLOTS / 2] * rules.lever;
         planes.y[i] = grid.directions->y[i * SLOTS + SLOTS / 2] * rules.lever;
     }
     EACH_RAY(i)
-        trail.range[i] = rules.lever, trail.height[i] = 0, trail.crest[i] = INFINITY;
+        trail.range[i] = rules.lever, trail.crest[i] = INFINITY;
     for (int ring = 0, first = 0; ring < RINGS; ring++, first += DEPTH) {
         _Alignas(64) float steps[RAYS];
         Band bands[DEPTH];
@@ -164,7 +186,9 @@ KERNEL void walk_rings(Spans spans, Grid grid, Rules rules, Descent descent, Rel
         fit_cells(&seeds, count, grid.directions, &planes, lift, rules, descent);
         cells[ring] = planes;
         draw_lines(&planes, grid.directions, &lines);
-        for (int k = 0; k < count; k++)
+        for (int k = 0; k < count; k++) {
             lay_ground(bands[k], rules, &lines, &relief[at[k]]);
+            confirm_edges(&lines, rules, &spans.ahead[at[k]]);
+        }
     }
 }

@@ -41,7 +41,9 @@ def ranges_of(heights: Floats, grid: Grid) -> Floats:
 
 def step_in(roughness: Floats, rules: Rules) -> Floats:
     """Return the tallest step on ground of this roughness. Grass bends."""
-    return np.asarray(rules.step + rules.grass * larger(roughness - rules.smooth, ZERO))
+    return np.asarray(
+        rules.step + smaller(rules.grass * larger(roughness - rules.smooth, ZERO), rules.weeds)
+    )
 
 
 def smaller(a: ArrayLike, b: ArrayLike) -> Floats:

@@ -33,21 +33,30 @@ def lay_ceilings(spans: Spans, grid: Grid, rules: Rules, relief: Floats, surface
     """
     rules, seen = in_float32(rules), seen_bands(spans)
     radii, (ground, tops, marks, _) = radii_of(grid)[seen], relief[seen].swapaxes(0, 1)
-    relief[seen, 1] = tops = smaller(_carried(tops), _carried(tops[::-1])[::-1])
+    relief[seen, 1] = tops = _filled(tops, radii, rules)
     relief[seen, 3] = terrain = _terrain(ground, tops, grid.edges[seen], radii, rules)
 
     roughness = np.repeat(spans.roughness[seen // DEPTH], SLOTS, axis=1)
     scatter, highest = rules.scatter * roughness, larger(step_in(roughness, rules), rules.threshold)
     foot = rules.threshold * rules.margin
     least = foot * (ONE + radii[:, None] / rules.doubling)
-    margins = np.where(marks == TALL, larger(scatter / 2, foot), larger(scatter, least))
+    margins = np.where(marks == TALL, larger(scatter, foot) * rules.foot, larger(scatter, least))
     margins = np.where(marks == FLIGHT, larger(highest, margins), margins)
     ceilings = smaller(terrain, highest) + margins
 
-    edges = spans.ahead[seen, 3]
-    is_edge = edges * np.add(*beside(edges, 1)) > 0  # One ray alone may have met a reflection.
+    is_edge = spans.ahead[seen, 3] > 0
     columns = surface[:COLUMNS].reshape(BANDS, RAYS, 2)
     columns[seen] = np.stack([ground, np.where(is_edge, -ceilings, ceilings)], axis=-1)
+
+
+def _filled(tops: Floats, radii: Floats, rules: Rules) -> Floats:
+    """Fill each gap with the lower of its two ends along the ray, or across the rays if higher."""
+    filled, across = smaller(_carried(tops), _carried(tops[::-1])[::-1]), larger(tops, -np.inf)
+    reaches = np.array([min(rays_in(rules.sparse, radius), SLOTS) for radius in radii])
+    for reach in np.unique(reaches):
+        highest = filtered(across[reaches == reach], reach, least=False)
+        across[reaches == reach] = filtered(highest, reach, least=True)
+    return np.where(np.isnan(tops), larger(across, filled), filled)
 
 
 def _carried(tops: Floats) -> Floats:
@@ -71,7 +80,10 @@ def _terrain(ground: Floats, tops: Floats, starts: Floats, radii: Floats, rules:
         terrain[band] = larger(terrain[band], smaller(tops[band], near))
 
     for band, radius in enumerate(radii):
-        across = cut_narrow(heights[band], rules.longest, radius) - ground[band]
+        across = (
+            cut_narrow(heights[band], rules.longest * (ONE + radius / rules.doubling), radius)
+            - ground[band]
+        )
         terrain[band] = larger(larger(across, terrain[band : ends[band]].min(axis=0)), ZERO)
         if band:
             adjoin(band, band - 1)

@@ -1,9 +1,12 @@
 """Twins of c/rays.c: what lies ahead of each column along its ray, and how rough each cell is."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from dpcp_ros.kernels.twins.bands import (
     INFINITY,
+    RAYS_PER_RADIAN,
     ZERO,
     beside,
     in_float32,
@@ -13,7 +16,7 @@ from dpcp_ros.kernels.twins.bands import (
     seen_bands,
     smaller,
 )
-from dpcp_ros.kernels.types import DEPTH, RAYS, RINGS, SECTORS, SLOTS, Grid, Rules, Spans
+from dpcp_ros.kernels.types import DEPTH, RAYS, RINGS, SECTORS, SLOTS, Floats, Grid, Rules, Spans
 
 
 @np.errstate(all="ignore")
@@ -48,7 +51,7 @@ def look_ahead(spans: Spans, grid: Grid, rules: Rules) -> None:
 
 
 @np.errstate(all="ignore")
-def measure_roughness(spans: Spans, rules: Rules) -> None:
+def measure_roughness(spans: Spans, grid: Grid, rules: Rules) -> None:
     """Fill `spans.roughness` with how much a column's top differs from both of its neighbours'.
 
     The side of a box differs from one neighbour only, and a cell counts as rough only as far as
@@ -64,7 +67,23 @@ def measure_roughness(spans: Spans, rules: Rules) -> None:
     sums, counts = by_ray.cumsum(axis=-1)[..., -1]
     own = sums / (counts + rules.doubt)
 
-    padded = np.pad(own, ((1, 1), (0, 0)))
-    along = larger(padded[:-2], padded[2:])
-    across = larger(np.roll(own, 1, axis=1), np.roll(own, -1, axis=1))
-    spans.roughness[:] = smaller(own, smaller(along, across) * rules.patchiness)
+    borders = grid.edges[::DEPTH]
+    widths = grid.edges[DEPTH // 2 :: DEPTH] * (np.float32(SLOTS) / RAYS_PER_RADIAN)
+    wide, deep = (np.fmin(rules.field / size, SECTORS // 4) for size in (widths, np.diff(borders)))
+    field = larger(_shared(own, wide, across=True), _shared(own, deep, across=False))
+    pairs = (_shared(own, np.zeros(RINGS), across=across) for across in (True, False))
+    spans.roughness[:] = smaller(own, smaller(field, smaller(*pairs)) * rules.patchiness)
+
+
+def _shared(own: Floats, lengths: ArrayLike, *, across: bool) -> Floats:
+    """Return the roughness that all cells of a row have, for the best row through each cell.
+
+    A row runs across the rays or along them, and has two cells more than its ring's length.
+    """
+    mores, most = np.asarray(lengths, dtype=np.intp) + 1, np.zeros_like(own)
+    for more in np.unique(mores):
+        table = np.pad(own.T, ((more,), (0,)), "wrap") if across else np.pad(own, ((more,), (0,)))
+        least = sliding_window_view(table, more + 1, axis=0).min(axis=-1)
+        best = sliding_window_view(least, more + 1, axis=0).max(axis=-1)
+        most[mores == more] = (best.T if across else best)[mores == more]
+    return most

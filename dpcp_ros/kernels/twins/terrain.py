@@ -99,10 +99,11 @@ def walk_rings(
         cells[ring], lines = (*planes, accepted), Lines.of(planes, grid.directions)
         for at, band in bands.items():
             _lay_ground(band, radii[at], lines, larger(steps, rules.threshold), surface[at])
+            spans.ahead[at, 3] *= _is_drop(band, lines, rules)
 
 
 def _bases(
-    band: Band, radius: float, rules: Rules, lines: Lines
+    band: Band, radius: float, rules: Rules, lines: Lines, trail: Floats
 ) -> tuple[Floats, Floats, Floats, Mask]:
     """Return the heights that may be ground and their ranges.
 
@@ -112,15 +113,23 @@ def _bases(
     is_middle = abs(band.middle - expected) < abs(band.low - expected)  # Else it is a reflection.
     base = np.where(is_middle, band.middle, band.low)
     ranges = np.where(is_middle, band.middle_range, band.low_range)
-    # A beam that meets a box lands short of its neighbours, so an empty column looks ahead.
-    heights = np.where(is_seen, base, band.next_height)
-    beyond = np.where(is_seen, ranges, band.next_range) - radius
-    profile = smaller(heights - lines.slope * beyond, INFINITY)
+    own = base - lines.slope * (ranges - radius)
+    profile = smaller(np.where(is_seen, own, _guess(band, radius, rules, lines, trail)), INFINITY)
     # Lower ground is as low in the next rays. A reflection is not.
     apart = larger(*(abs(profile - side) for side in beside(profile, 1)))
     is_echo = (apart > rules.step) & (expected - profile > rules.step)
     wide = cut_narrow(np.where(is_echo, INFINITY, profile), rules.widest, radius)
     return base, ranges, larger(wide - expected, ZERO), is_echo
+
+
+def _guess(band: Band, radius: float, rules: Rules, lines: Lines, trail: Floats) -> Floats:
+    """Return the height of empty columns. A beam that meets a box lands short of its neighbours."""
+    last_range, last, crest = trail
+    ahead, behind = band.next_range - radius, radius - last_range
+    between = last + (band.next_height - last) * (behind / (behind + ahead))
+    in_the_open = np.where(ahead < INFINITY, between, last + lines.slope * behind)
+    is_open = (crest == INFINITY) & (ahead > rules.stride)
+    return np.where(is_open, in_the_open, band.next_height - lines.slope * ahead)
 
 
 def _seeds(
@@ -130,7 +139,7 @@ def _seeds(
 
     That holds the range and the height of each ray's last ground, and the top of any face since.
     """
-    (base, ranges, widely, is_echo), top = _bases(band, radius, rules, lines), band.top
+    (base, ranges, widely, is_echo), top = _bases(band, radius, rules, lines, trail), band.top
     (last_range, last, crest), expected = trail, lines.at(ranges)
     gap, rise = larger(ranges - last_range, ZERO), base - expected
     is_seen, is_near = band.middle < INFINITY, gap < rules.stride
@@ -150,9 +159,12 @@ def _seeds(
     is_climbed &= last - base < rules.step + rules.grade * gap
     x, y = ranges * grid.directions
     distance = np.sqrt((x - lines.x) * (x - lines.x) + (y - lines.y) * (y - lines.y))
-    up = rules.step + np.where(is_shelf, ZERO, rules.grade * smaller(distance, gap))
+    # Ground that has risen goes on rising. The top of a platform does not.
+    grade = smaller(larger(smaller(onward, rules.grade), rules.bend), rules.grade)
+    down = larger(rules.rise + rules.grade * distance, 2 * rules.sight * distance)
+    up = rules.step + np.where(is_shelf, ZERO, grade * smaller(distance, gap))
     is_expected = base - larger(expected, lines.z) < smaller(up, rules.rise)
-    is_expected &= smaller(expected, lines.z) - base < rules.rise + rules.grade * distance
+    is_expected &= smaller(expected, lines.z) - base < down
 
     # What is narrow does not lift the ground, unless it climbs on as stairs do.
     is_seed = is_seen & ~is_face & ~is_echo & (is_climbed | is_expected)
@@ -174,3 +186,10 @@ def _lay_ground(band: Band, radius: float, lines: Lines, highest: Floats, relief
     is_low = is_seen & (tops <= highest) & (marks != TALL)
     relief[1] = np.where(is_seen, np.where(is_low, tops, ZERO), np.nan)
     relief[2] = np.where(marks == FLIGHT, FLIGHT, np.where(is_low, LOW, TALL))
+
+
+def _is_drop(band: Band, lines: Lines, rules: Rules) -> Mask:
+    """Tell a drop from the foot of a ramp, and from a reflection, which is alone in its ray."""
+    fall = lines.at(band.next_range) - band.next_height
+    apart = larger(*(abs(band.next_height - side) for side in beside(band.next_height, 1)))
+    return np.asarray((fall > rules.step) & (apart < rules.step))
