@@ -73,6 +73,13 @@ def test_every_setting_has_help_and_advice_and_is_tried():
         ("up", (0, 0, 0), "not all zero"),
         ("up", (0, 1), "three"),
         ("up", (0, float("inf"), 1), "finite"),
+        ("up", "0 0 1", "three"),
+        ("up", (0, "0", 1), "three"),
+        ("body", (0, 1, 0, 1), "six"),
+        ("body", (0, 1, 0, 1, 0, float("inf")), "six finite"),
+        ("body", (1, 0, 0, 1, 0, 1), "each minimum at most its maximum"),
+        ("body", (0, 1, 1, 0, 0, 1), "each minimum at most its maximum"),
+        ("body", (0, 1, 0, 1, 1, 0), "each minimum at most its maximum"),
         ("min_range", 90, "below max_range"),
     ],
 )
@@ -86,5 +93,6 @@ def test_values_take_their_settings_type():
     assert (
         repr((config.max_range, config.max_iterations, config.up)) == "(30.0, 50, (0.0, -1.0, 0.0))"
     )
+    assert GroundConfig(body=[]) == GroundConfig()
     with pytest.raises(FrozenInstanceError):
         config.max_range = 5

@@ -7,7 +7,7 @@ from dpcp_ros import GroundSegmenter
 from dpcp_ros.evaluation.metrics import CLASS_BITS, count, roc_area
 from dpcp_ros.io.simulation import rotation
 from dpcp_ros.io.sources import find_sequences, open_source
-from test.scenes import degrees_between
+from test.scenes import assert_rate, degrees_between
 
 REFERENCE_PLANES = {
     "nuscenes_hdl32.pcd.bin": (-0.004, -0.027, 1.000, 1.838),
@@ -60,13 +60,15 @@ HILLS = {
 
 @pytest.mark.parametrize("hill", HILLS)
 def test_streets_bent_into_hills_keep_their_plane_and_their_labels(data, hill):
+    outcomes = {}
     for folder in find_sequences(data / "semantickitti"):
-        scan = next(iter(open_source(folder, labels=True)))
-        points = scan.points.copy()
-        points[:, 2] += HILLS[hill](points[:, 0], points[:, 1])
-        result = GroundSegmenter().segment(points)
-        assert result.plane.d == pytest.approx(1.75, abs=0.25)
-        assert count(result.inliers, scan.labels).scores().f1 > 95
+        for scan in open_source(folder, labels=True):
+            points = scan.points.copy()
+            points[:, 2] += HILLS[hill](points[:, 0], points[:, 1])
+            result = GroundSegmenter().segment(points)
+            assert result.plane.d == pytest.approx(1.75, abs=0.25)
+            outcomes[folder.name, scan.name] = count(result.inliers, scan.labels).scores().f1 > 95
+    assert_rate(outcomes, 1)
 
 
 def test_a_warm_start_halves_the_iterations_and_reaches_the_same_plane(data):

@@ -1,6 +1,7 @@
 """The terrain follows the ground and leaves out what is large, on any sensor and in any frame."""
 
 from functools import cache
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -10,7 +11,17 @@ from dpcp_ros.evaluation.metrics import Counts, count
 from dpcp_ros.ground.terrain import Terrain, TerrainModel
 from dpcp_ros.io.simulation import SimulatedDrive, rotation
 from dpcp_ros.kernels import BACKEND, BACKENDS
-from test.scenes import HEIGHT, LIDARS, OBSTACLES, TERRAINS, reflections, scan, segment
+from test.scenes import (
+    HEIGHT,
+    LIDARS,
+    OBSTACLES,
+    TERRAINS,
+    assert_rate,
+    ramp,
+    reflections,
+    scan,
+    segment,
+)
 
 FRAMES = {
     "sensor": lambda points: points,
@@ -62,16 +73,12 @@ def test_reflections_change_nothing(name, lidar, frame):
     assert wet[len(points) :].mean() < 0.03  # On a downward ramp, some land on the road.
 
 
-@in_every_frame
 @pytest.mark.parametrize(("lidar", "least_f1"), [("64 beams", 99.3), ("16 beams", 96.5)])
-def test_the_simulated_drive(lidar, least_f1, frame):
-    drive = SimulatedDrive(lidar=LIDARS[lidar])
-    counts = [
-        count(segment(FRAMES[frame](each.points)).inliers, each.labels)
-        for each in map(drive.scan, range(0, 100, 15))
-    ]
-    assert min(each.scores().f1 for each in counts) > least_f1
+def test_every_scan_of_the_simulated_drive(lidar, least_f1):
+    scans = zip(SimulatedDrive(lidar=LIDARS[lidar]), cycle(FRAMES.values()))
+    counts = [count(segment(move(each.points)).inliers, each.labels) for each, move in scans]
     assert sum(counts, Counts()).scores().road_users_as_ground < 2.5
+    assert_rate({k: each.scores().f1 > least_f1 for k, each in enumerate(counts)}, 1)
 
 
 def test_heights_are_measured_from_the_local_ground():
@@ -118,3 +125,13 @@ def test_psgm_brings_the_cells_nearer_to_the_ground():
     models = TerrainModel(), TerrainModel(iterations=0)
     fitted, started = (abs(GroundSegmenter(model=m).segment(points).heights).mean() for m in models)
     assert fitted < started
+
+
+@pytest.mark.parametrize("limit_deg", [3, 10, 20])
+def test_no_cell_is_steeper_than_the_slope_limit(limit_deg):
+    points, _ = scan(ramp(6, np.tan(np.radians(limit_deg + 3))))
+    result = segment(points, max_slope_deg=limit_deg)
+    first, second, third, _ = result.cells.corners.swapaxes(0, 1)
+    normals = np.cross(second - first, third - first)
+    cosines = abs(normals @ result.plane[:3]) / np.linalg.norm(normals, axis=1)
+    assert limit_deg / 2 < np.degrees(np.arccos(cosines.min())) < limit_deg + 0.01

@@ -84,3 +84,25 @@ def test_a_deck_that_was_taken_for_ground_gives_way_to_the_real_one():
     result = segmenter.segment(scan([*FLAT, deck])[0])
     assert not result.warm_started
     np.testing.assert_allclose(result.plane, (0, 0, 1, HEIGHT), atol=0.01)
+
+
+@pytest.mark.parametrize(("pitch", "is_warm"), [(2, True), (8, False)])
+def test_a_start_that_had_to_turn_far_is_not_trusted(pitch, is_warm):
+    points, _ = scan(FLAT, "32 beams", height=0.5)
+    segmenter, turn = GroundSegmenter(), rotation(pitch_deg=pitch)
+    segmenter.segment(points)
+    result = segmenter.segment(points @ turn)
+    assert result.warm_started is is_warm
+    assert degrees_between(result.plane, turn[2]) < 0.1
+
+
+@pytest.mark.parametrize(("share", "is_warm"), [(0.3, True), (0.03, False)])
+def test_it_is_checked_by_a_cold_start_once_most_of_its_ground_is_gone(share, is_warm):
+    random = np.random.default_rng(0)
+    ceiling = random.uniform((-15, -15, 2), (15, 15, 2.01), (40000, 3))
+    floor = POINTS[random.choice(len(POINTS), round(share * len(ceiling)), replace=False)]
+    segmenter = GroundSegmenter()
+    segmenter.segment(POINTS)
+    result = segmenter.segment(np.vstack([floor, ceiling]))
+    assert result.warm_started is is_warm
+    assert result.plane.d == pytest.approx(HEIGHT, abs=0.02)

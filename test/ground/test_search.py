@@ -1,0 +1,53 @@
+"""The parts of the plane search, each where the others cannot make up for it."""
+
+import numpy as np
+import pytest
+
+from dpcp_ros import GroundConfig, GroundSegmenter, Status
+from dpcp_ros.ground.fitting import Fitter
+from dpcp_ros.ground.refinement import refine
+from dpcp_ros.ground.search_model import SearchModel
+from dpcp_ros.io.simulation import rotation
+from dpcp_ros.kernels import BACKEND, BACKENDS
+from test.scenes import FLAT, HEIGHT, degrees_between, scan
+
+KERNELS = BACKENDS[BACKEND]
+POINTS, _ = scan(FLAT, "32 beams")
+
+
+def fitter_of(points):
+    sample = np.ascontiguousarray(points.T, dtype=np.float32)
+    return Fitter(sample, (0.0, 0.0, 1.0), GroundConfig(), SearchModel(), KERNELS)
+
+
+def test_the_iterations_are_those_of_all_fits(monkeypatch):
+    fit_plane, counts = KERNELS.fit_plane, []
+
+    def counted(*arguments):
+        plane, iterations = fit_plane(*arguments)
+        counts.append(iterations)
+        return plane, iterations
+
+    monkeypatch.setattr(KERNELS, "fit_plane", counted)
+    assert GroundSegmenter().segment(POINTS).iterations == sum(counts) > max(counts)
+
+
+def test_a_given_search_model_is_used():
+    segmenter = GroundSegmenter(search_model=SearchModel(fewest=len(POINTS) + 1))
+    assert segmenter.segment(POINTS).status is Status.TOO_FEW_POINTS
+
+
+def test_a_fit_points_up_though_its_start_points_down():
+    fitter = fitter_of(POINTS[::10])
+    plane = fitter.fit(fitter.sample, (0, 0, -1, -HEIGHT), 0.1, 0.1)
+    np.testing.assert_allclose(plane, (0, 0, 1, HEIGHT), atol=0.005)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_long_narrow_floor_is_fitted_as_well_across_as_along(seed):
+    random = np.random.default_rng(seed)
+    strip = random.uniform((-9, -0.5, -0.505), (9, 0.5, -0.495), (3000, 3))
+    turn = rotation(yaw_deg=random.uniform(0, 360)) @ rotation(roll_deg=2, pitch_deg=0.5)
+    plane = refine((0, 0, 1, 0.5), fitter_of(strip @ turn.T)).plane
+    assert degrees_between(plane, turn[:, 2]) < 0.1
+    assert plane[3] == pytest.approx(0.5, abs=0.002)
