@@ -5,11 +5,13 @@ import re
 from importlib import import_module
 from operator import attrgetter
 
+import numpy as np
 import pytest
 import yaml
 
 from dpcp_ros import GroundSegmenter
 from dpcp_ros.io.sources import open_source
+from dpcp_ros.kernels import twins
 from dpcp_ros.parameters.files import read_parameters
 from dpcp_ros.parameters.node import NodeParameters
 
@@ -183,6 +185,20 @@ def test_the_documented_attributes_of_a_scan_and_its_result_are_there():
     assert scan.name
     assert scan.labels.shape == result.outliers.shape == scan.points.shape[:1]
     assert result.cells.corners.shape[1:] == (4, 3)
+
+
+def test_rank_points_still_counts_the_valid_points_in_range():
+    points = np.float32([(0, 0, 0), (1, 0, 0), (5, 0, 0), (0, 6, 0), (50, 0, 0), (np.nan, 0, 0)])
+    valid, ranks = np.empty(6, np.bool_), np.empty(6, np.uint16)
+    assert twins.rank_points(points, 2, 20, valid, ranks) == 2
+    assert valid.tolist() == [False, True, True, True, True, False]
+
+
+def test_keep_lowest_still_keeps_the_lowest_point_of_each_cell_row_by_row():
+    points = np.float32([(0.5, 0.5, 3), (0.5, 0.5, 1), (0.5, -0.5, 2), (-9, 0.5, 4)])
+    out = np.empty((3, 4), np.float32)
+    kept = twins.keep_lowest(points.T, tuple(np.eye(3, 4).tolist()), out)
+    np.testing.assert_array_equal(out.T[:kept], points[[3, 2, 1]])
 
 
 @pytest.mark.parametrize("text", [GROUND_YAML, DEPTH_CAMERA_YAML], ids=["ground", "depth camera"])

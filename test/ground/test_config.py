@@ -73,6 +73,7 @@ def test_every_setting_has_help_and_advice_and_is_tried():
         ("up", (0, 0, 0), "not all zero"),
         ("up", (0, 1), "three"),
         ("up", (0, float("inf"), 1), "finite"),
+        ("up", 1, "three"),
         ("up", "0 0 1", "three"),
         ("up", (0, "0", 1), "three"),
         ("body", (0, 1, 0, 1), "six"),

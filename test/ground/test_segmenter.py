@@ -58,6 +58,14 @@ def test_invalid_points_are_nowhere_and_change_nothing(surface):
     assert np.isnan(dirty.heights[~valid]).all()
 
 
+@on_both_surfaces
+def test_a_zero_point_is_not_ground_though_the_ground_passes_through_it(surface):
+    in_base_link = POINTS + np.float32([0, 0, segment(POINTS).plane.d])
+    result = segment(np.vstack([in_base_link, np.zeros(3)]), surface=surface)
+    assert abs(result.plane.d) < 0.05
+    assert not result.inliers[-1]
+
+
 def test_the_order_of_the_points_hardly_matters():
     order = np.random.default_rng(0).permutation(len(POINTS))
     assert (segment(POINTS).inliers[order] != segment(POINTS[order]).inliers).mean() < 1e-3
