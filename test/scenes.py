@@ -107,11 +107,3 @@ def is_right(plane, truth, degrees=2, metres=0.05):
     if plane is None:
         return False
     return bool(degrees_between(plane, truth) <= degrees and abs(plane[3] - truth[3]) <= metres)
-
-
-def assert_rate(outcomes, least):
-    """Assert the mean of {case: a bool or a share}, and name the worst cases if it is too low."""
-    rate = np.mean(list(outcomes.values()))
-    worst = sorted((case for case in outcomes if outcomes[case] < least), key=outcomes.get)
-    listed = {case: round(float(outcomes[case]), 2) for case in worst[:12]}
-    assert rate >= least, f"{rate:.2%} of {len(outcomes)} cases; {len(worst)} fall short: {listed}"

@@ -5,7 +5,7 @@ import pytest
 
 from dpcp_ros.io.simulation.outdoors import grass
 from test.ground.sweeps import SIXTEEN, SPINNING, slopes, steps, sweep
-from test.scenes import FLAT, WIDE, assert_rate, segment
+from test.scenes import FLAT, WIDE, segment
 
 FEWEST_POINTS = 30
 
@@ -50,13 +50,13 @@ def lawn(draw):
 
 
 @pytest.mark.parametrize("case", [kerb, speed_bump, bank, lawn])
-def test_it_stays_ground(case):
+def test_it_stays_ground(case, assert_rate):
     assert_rate(sweep(case, 60), 0.99)
 
 
 @pytest.mark.parametrize("mounts", [[SIXTEEN], SPINNING[1:]], ids=["16 beams", "more beams"])
 @pytest.mark.parametrize("direction", [1, -1], ids=["up", "down"])
-def test_a_ramp_stays_ground_with_its_foot_and_its_crest(direction, mounts):
+def test_a_ramp_stays_ground_with_its_foot_and_its_crest(direction, mounts, assert_rate):
     assert_rate(sweep(lambda draw: ramp(draw, direction), 40, mounts), 0.99)
 
 
@@ -83,8 +83,9 @@ def steep_slope(draw, **settings):
         (high_kerb, {"max_step": 0.25}),
         (steep_slope, {"max_slope_deg": 50}),
     ],
+    ids=["stairs", "kerb", "slope"],
 )
-def test_within_the_vehicles_limits_it_is_ground(case, settings):
+def test_within_the_vehicles_limits_it_is_ground(case, settings, assert_rate):
     assert_rate(sweep(lambda draw: case(draw, **settings), 40), 0.9)
 
 
@@ -95,7 +96,8 @@ def test_within_the_vehicles_limits_it_is_ground(case, settings):
         (high_kerb, {"max_step": 0.1}),
         (steep_slope, {"max_slope_deg": 15}),
     ],
+    ids=["stairs", "kerb", "slope"],
 )
-def test_beyond_the_vehicles_limits_it_is_not_ground(case, settings):
+def test_beyond_the_vehicles_limits_it_is_not_ground(case, settings, assert_rate):
     shares = sweep(lambda draw: case(draw, **settings), 40)
     assert_rate({seed: 1 - share for seed, share in shares.items()}, 0.8)

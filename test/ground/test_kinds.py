@@ -6,7 +6,7 @@ import pytest
 from dpcp_ros import GroundConfig, GroundSegmenter, Kind
 from dpcp_ros.io.simulation import Block, Label, rotation
 from test.ground.sweeps import SPINNING, slopes, steps, sweep
-from test.scenes import FLAT, HEIGHT, OBSTACLES, assert_rate, reflections, scan, segment
+from test.scenes import FLAT, HEIGHT, OBSTACLES, reflections, scan, segment
 
 BODY = (-2.5, 1.5, -1.0, 1.0, -1.5, 0.1)
 on_both_surfaces = pytest.mark.parametrize("surface", ["terrain", "plane"])
@@ -41,7 +41,7 @@ def stairs_down(draw):
 
 
 @pytest.mark.parametrize("case", [dock, platform, stairs_down])
-def test_a_drop_has_an_edge(case):
+def test_a_drop_has_an_edge(case, assert_rate):
     assert_rate(sweep(case, 45, SPINNING), 0.9)
 
 
@@ -59,7 +59,7 @@ def low_kerb_down(draw):
 
 
 @pytest.mark.parametrize("scene", [downward_ramp, crest, low_kerb_down])
-def test_what_can_be_driven_down_has_no_edge(scene):
+def test_what_can_be_driven_down_has_no_edge(scene, assert_rate):
     def case(draw):
         return not (segment(draw.view(scene(draw)).points).kinds == Kind.EDGE).any()
 
@@ -75,7 +75,7 @@ def test_an_edge_is_both_an_inlier_and_an_obstacle():
 
 
 @on_both_surfaces
-def test_what_is_above_the_clearance_is_overhead(surface):
+def test_what_is_above_the_clearance_is_overhead(surface, assert_rate):
     def case(draw):
         x, clearance = draw.between(5, 20), draw.between(1.5, 4)
         view = draw.view([*FLAT, Block((x, x + 0.5), (-4, 4), (1, 6), Label.BUILDING)])

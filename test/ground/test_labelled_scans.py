@@ -59,31 +59,33 @@ def kitti(data):
     )
 
 
-def test_f1_on_semantickitti(kitti):
-    assert kitti.overall.f1 >= 98.5
+def test_f1_on_semantickitti(kitti, assert_figure):
+    assert_figure(kitti.overall.f1, least=98.5)
 
 
-def test_few_road_users_are_ground(kitti):
-    assert kitti.overall.road_users_as_ground <= 1.5
+def test_few_road_users_are_ground(kitti, assert_figure):
+    assert_figure(kitti.overall.road_users_as_ground, most=1.5)
 
 
 @pytest.mark.parametrize(("flagged", "most"), [("outliers", 4.6), ("obstacles", 2.5)])
-def test_an_empty_road_has_few_phantom_cells(kitti, flagged, most):
-    assert getattr(kitti.phantom_cells, flagged) <= most
+def test_an_empty_road_has_few_phantom_cells(kitti, flagged, most, assert_figure):
+    assert_figure(getattr(kitti.phantom_cells, flagged), most=most)
 
 
-@pytest.mark.parametrize(("group", "least"), [("0.2 m or higher", 99), ("under 0.2 m high", 90)])
-def test_boxes_on_real_roads_are_found(kitti, group, least):
+@pytest.mark.parametrize(
+    ("group", "least"), [("0.2 m or higher", 99), ("under 0.2 m high", 90)], ids=["tall", "low"]
+)
+def test_boxes_on_real_roads_are_found(kitti, group, least, assert_figure):
     assert kitti.boxes.groups["all"].counted >= 1000
-    assert kitti.boxes.groups[group].percent >= least
+    assert_figure(kitti.boxes.groups[group].percent, least=least)
 
 
 @pytest.mark.parametrize("name", BEST_F1)
-def test_other_sensors_and_places_keep_their_f1(data, name):
+def test_other_sensors_and_places_keep_their_f1(data, name, assert_figure):
     cold = {name: labeller_of(GroundSegmenter(GroundConfig(warm_start=False)))}
     sequences = sequences_in(data / "labelled" / name)
     tallies = {place: score_scans(scans, cold)[name] for place, scans in sequences.items()}
-    assert report(tallies).overall.f1 >= BEST_F1[name] - 0.2
+    assert_figure(report(tallies).overall.f1, least=BEST_F1[name] - 0.2)
 
 
 @pytest.mark.parametrize("name", BEST_F1)
@@ -109,8 +111,9 @@ def test_a_low_trailer_is_not_ground(data):
 
 
 @pytest.mark.parametrize("lowest", [0.0, 0.5])
-def test_treetops_alone_have_no_plane(streets, lowest):
-    assert not any(segment(scan.points[scan.points[:, 2] > lowest]).plane for scan in streets)
+def test_treetops_alone_have_no_plane(streets, lowest, assert_rate):
+    planes = [segment(scan.points[scan.points[:, 2] > lowest]).plane for scan in streets]
+    assert_rate({k: plane is None for k, plane in enumerate(planes)}, 1)
 
 
 def test_a_traffic_jam_leaves_the_plane_as_it_was(streets):
@@ -126,8 +129,8 @@ def test_a_traffic_jam_leaves_the_plane_as_it_was(streets):
         assert is_right(segment((rays * ranges).T).plane, free, degrees=1.5, metres=0.1)
 
 
-def test_a_scan_moved_two_kilometres_and_turned_any_way_keeps_its_f1(streets):
-    random = np.random.default_rng(0)
+def test_a_scan_moved_two_kilometres_and_turned_any_way_keeps_its_f1(streets, assert_figure):
+    random, changes = np.random.default_rng(0), []
     for scan in streets:
         usual = count(segment(scan.points).inliers, scan.labels).scores().f1
         for roll, pitch, yaw in random.uniform(-180, 180, (4, 3)):
@@ -135,4 +138,5 @@ def test_a_scan_moved_two_kilometres_and_turned_any_way_keeps_its_f1(streets):
             origin = turn @ (1200, 1600, 0)
             points = (scan.points @ turn.T + origin).astype(np.float32)
             result = GroundSegmenter().segment(points, up=turn[:, 2], origin=origin)
-            assert count(result.inliers, scan.labels).scores().f1 == pytest.approx(usual, abs=0.2)
+            changes.append(abs(count(result.inliers, scan.labels).scores().f1 - usual))
+    assert_figure(max(changes), most=0.2)

@@ -7,7 +7,7 @@ from dpcp_ros.evaluation.metrics import found
 from dpcp_ros.io.simulation import Block, Label
 from dpcp_ros.io.simulation.outdoors import grass
 from test.ground.sweeps import CAMERA, SPINNING, slopes, sweep
-from test.scenes import DEPTH_PRESET, FLAT, WIDE, assert_rate, segment
+from test.scenes import DEPTH_PRESET, FLAT, WIDE, segment
 
 TALL_RATE, LOW_RATE = 0.99, 0.9  # For objects from 0.2 m, and for lower ones.
 
@@ -23,14 +23,14 @@ def compact_box(draw, distances, heights, longest=1.5):
     return draw.box(draw.between(*distances), *sides, draw.between(*heights))
 
 
-def test_boxes_are_found_at_any_range():
+def test_boxes_are_found_at_any_range(assert_rate):
     def case(draw):
         return is_found(draw, compact_box(draw, (2, 40), (0.2, 1), longest=3))
 
     assert_rate(sweep(case, 200), TALL_RATE)
 
 
-def test_boxes_are_found_in_the_blind_ring():
+def test_boxes_are_found_in_the_blind_ring(assert_rate):
     def case(draw):
         distances = (0.5, draw.mount.blind_range(draw.height))
         return is_found(draw, compact_box(draw, distances, (0.2, 0.8)))
@@ -38,7 +38,7 @@ def test_boxes_are_found_in_the_blind_ring():
     assert_rate(sweep(case, 100), TALL_RATE)
 
 
-def test_rocks_that_stand_well_above_grass_are_found():
+def test_rocks_that_stand_well_above_grass_are_found(assert_rate):
     def case(draw):
         height = draw.between(0.05, 0.25)
         rock = compact_box(draw, (2, 20), (height + 0.3, height + 0.6))
@@ -50,7 +50,7 @@ def test_rocks_that_stand_well_above_grass_are_found():
 @pytest.mark.parametrize(
     ("lengths", "widths"), [((3, 10), (3, 10)), ((5, 40), (0.15, 0.5))], ids=["platform", "wall"]
 )
-def test_what_is_low_and_long_but_taller_than_max_step_is_found(lengths, widths):
+def test_what_is_low_and_long_but_taller_than_max_step_is_found(lengths, widths, assert_rate):
     def case(draw):
         spans = (2, 20), lengths, widths, (0.25, 0.6)
         return is_found(draw, draw.box(*(draw.between(*span) for span in spans)))
@@ -59,7 +59,7 @@ def test_what_is_low_and_long_but_taller_than_max_step_is_found(lengths, widths)
 
 
 @pytest.mark.parametrize("threshold", [0.15, 0.3])
-def test_objects_from_two_thirds_of_the_threshold_are_found(threshold):
+def test_objects_from_two_thirds_of_the_threshold_are_found(threshold, assert_rate):
     def case(draw):
         box = compact_box(draw, (2, 30), (threshold * 2 / 3, threshold), longest=1.2)
         return is_found(draw, box, distance_threshold=threshold)
@@ -67,7 +67,7 @@ def test_objects_from_two_thirds_of_the_threshold_are_found(threshold):
     assert_rate(sweep(case, 100), LOW_RATE)
 
 
-def test_the_depth_preset_finds_objects_from_two_centimetres():
+def test_the_depth_preset_finds_objects_from_two_centimetres(assert_rate):
     def case(draw):
         spans = (0.5, 2.5), (0.1, 0.6), (0.1, 0.6), (0.02, 0.03)
         return is_found(draw, draw.box(*(draw.between(*span) for span in spans)), **DEPTH_PRESET)
@@ -75,7 +75,7 @@ def test_the_depth_preset_finds_objects_from_two_centimetres():
     assert_rate(sweep(case, 60, [CAMERA]), LOW_RATE)
 
 
-def test_heights_over_an_object_are_measured_from_the_ground_around_it():
+def test_heights_over_an_object_are_measured_from_the_ground_around_it(assert_rate):
     def case(draw):
         start, grade = draw.between(4, 8), draw.between(-0.08, 0.08)
         flat = compact_box(draw, (start + 2, 20), (0.15, 1), longest=2.5)
@@ -91,7 +91,7 @@ def test_heights_over_an_object_are_measured_from_the_ground_around_it():
     assert_rate(sweep(case, 100, SPINNING), 0.95)
 
 
-def test_a_larger_threshold_never_adds_outliers():
+def test_a_larger_threshold_never_adds_outliers(assert_rate):
     def case(draw):
         ground = slopes(draw.between(4, 12), (draw.between(3, 15), draw.between(-0.15, 0.15)))
         lawn = grass((-30, -3), WIDE, draw.between(0.05, 0.3))

@@ -7,7 +7,7 @@ from dpcp_ros import GroundSegmenter
 from dpcp_ros.evaluation.metrics import CLASS_BITS, count, roc_area
 from dpcp_ros.io.simulation import rotation
 from dpcp_ros.io.sources import find_sequences, open_source
-from test.scenes import assert_rate, degrees_between
+from test.scenes import degrees_between
 
 REFERENCE_PLANES = {
     "nuscenes_hdl32.pcd.bin": (-0.004, -0.027, 1.000, 1.838),
@@ -59,7 +59,7 @@ HILLS = {
 
 
 @pytest.mark.parametrize("hill", HILLS)
-def test_streets_bent_into_hills_keep_their_plane_and_their_labels(data, hill):
+def test_streets_bent_into_hills_keep_their_plane_and_their_labels(data, hill, assert_rate):
     outcomes = {}
     for folder in find_sequences(data / "semantickitti"):
         for scan in open_source(folder, labels=True):

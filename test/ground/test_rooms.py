@@ -8,7 +8,7 @@ import pytest
 from dpcp_ros import GroundSegmenter
 from dpcp_ros.evaluation.metrics import found
 from test.rooms import FEWEST_FLOOR_POINTS, rooms_with_floor
-from test.scenes import assert_rate, is_right, segment
+from test.scenes import is_right, segment
 
 
 @pytest.fixture(scope="module")
@@ -37,25 +37,25 @@ def outcomes():
 
 
 @pytest.mark.parametrize("start", ["cold", "warm"])
-def test_the_plane_is_the_floor(outcomes, start):
+def test_the_plane_is_the_floor(outcomes, start, assert_rate):
     assert_rate(outcomes[start], 0.99)
 
 
-def test_a_plane_that_is_published_is_right(outcomes):
+def test_a_plane_that_is_published_is_right(outcomes, assert_rate):
     assert_rate(outcomes["never wrong"], 1)
 
 
-def test_the_warm_start_is_used_on_a_sensor_that_sways(outcomes):
+def test_the_warm_start_is_used_on_a_sensor_that_sways(outcomes, assert_rate):
     assert_rate(outcomes["warm started"], 0.5)
 
 
-def test_with_the_floor_removed_there_is_no_plane(outcomes):
+def test_with_the_floor_removed_there_is_no_plane(outcomes, assert_rate):
     assert_rate(outcomes["no floor"], 1)
 
 
-def test_furniture_is_found(outcomes):
+def test_furniture_is_found(outcomes, assert_rate):
     assert_rate(outcomes["furniture"], 0.98)
 
 
-def test_the_floor_is_ground(outcomes):
+def test_the_floor_is_ground(outcomes, assert_rate):
     assert_rate(outcomes["floor"], 0.99)

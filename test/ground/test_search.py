@@ -83,3 +83,20 @@ def test_a_level_plane_under_the_sensor_needs_little_of_the_cloud():
 def test_a_warm_start_holds_where_only_the_large_sample_shows_the_floor():
     points, segmenter = among_walls(PATCH[:300] - (0, 0, 1), 0.008), GroundSegmenter()
     assert [segmenter.segment(points).warm_started for _ in range(2)] == [False, True]
+
+
+def test_on_a_faint_floor_a_warm_start_is_as_exact_as_a_cold_one():
+    patch = PATCH + np.random.default_rng(1).normal((0, 0, -1), 0.01, PATCH.shape)
+    points, segmenter = among_walls(patch, 0.04), GroundSegmenter()
+    cold, warm = (segmenter.segment(points) for _ in range(2))
+    assert warm.warm_started
+    assert degrees_between(warm.plane, cold.plane) < 0.02
+
+
+def test_a_right_start_on_a_sloping_strip_takes_no_more_work_than_on_a_level_one():
+    strip = np.random.default_rng(0).uniform((-9, -0.5, -0.505), (9, 0.5, -0.495), (3000, 3))
+    turn = rotation(pitch_deg=30)
+    level, sloping = fitter_of(strip), fitter_of(strip @ turn)
+    refine((0, 0, 1, 0.5), level)
+    refine((*turn[2], 0.5), sloping)
+    assert sloping.iterations < 1.25 * level.iterations

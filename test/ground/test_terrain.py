@@ -16,7 +16,6 @@ from test.scenes import (
     LIDARS,
     OBSTACLES,
     TERRAINS,
-    assert_rate,
     ramp,
     reflections,
     scan,
@@ -74,7 +73,7 @@ def test_reflections_change_nothing(name, lidar, frame):
 
 
 @pytest.mark.parametrize(("lidar", "least_f1"), [("64 beams", 99.3), ("16 beams", 96.5)])
-def test_every_scan_of_the_simulated_drive(lidar, least_f1):
+def test_every_scan_of_the_simulated_drive(lidar, least_f1, assert_rate):
     scans = zip(SimulatedDrive(lidar=LIDARS[lidar]), cycle(FRAMES.values()))
     counts = [count(segment(move(each.points)).inliers, each.labels) for each, move in scans]
     assert sum(counts, Counts()).scores().road_users_as_ground < 2.5
