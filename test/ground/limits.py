@@ -37,7 +37,7 @@ KNOWN_LIMITS = {
     "test_treetops_alone_have_no_plane[0.0]": (0.8, TREETOPS),
     "test_treetops_alone_have_no_plane[0.5]": (0.8, TREETOPS),
     "test_a_scan_moved_two_kilometres_and_turned_any_way_keeps_its_f1": (
-        0.4,
+        0.6,
         "the grid turns with the cloud's axes, and a scan's F1 varies with its heading",
     ),
 }

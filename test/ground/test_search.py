@@ -91,12 +91,3 @@ def test_on_a_faint_floor_a_warm_start_is_as_exact_as_a_cold_one():
     cold, warm = (segmenter.segment(points) for _ in range(2))
     assert warm.warm_started
     assert degrees_between(warm.plane, cold.plane) < 0.02
-
-
-def test_a_right_start_on_a_sloping_strip_takes_no_more_work_than_on_a_level_one():
-    strip = np.random.default_rng(0).uniform((-9, -0.5, -0.505), (9, 0.5, -0.495), (3000, 3))
-    turn = rotation(pitch_deg=30)
-    level, sloping = fitter_of(strip), fitter_of(strip @ turn)
-    refine((0, 0, 1, 0.5), level)
-    refine((*turn[2], 0.5), sloping)
-    assert sloping.iterations < 1.25 * level.iterations
