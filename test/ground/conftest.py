@@ -14,10 +14,10 @@ def assert_figure(request):
         meets, bound = (operator.le, most) if least is None else (operator.ge, least)
         if request.node.name in KNOWN_LIMITS:
             worst, reason = KNOWN_LIMITS[request.node.name]
-            assert meets(figure, worst), f"{figure:.4g} is worse than the known limit. {detail}"
-            reason = f"{reason}: {figure:.4g}, and the aim is {bound}"
+            assert meets(figure, worst), f"{figure:.5g} is worse than the known limit. {detail}"
+            reason = f"{reason}: {figure:.5g}, and the aim is {bound}"
             request.applymarker(pytest.mark.xfail(strict=True, reason=reason))
-        assert meets(figure, bound), f"{figure:.4g} misses {bound}. {detail}"
+        assert meets(figure, bound), f"{figure:.5g} misses {bound}. {detail}"
 
     return check
 
