@@ -31,12 +31,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Time the segmenter beside Patchwork++, by stage and by size."""
+    """Time the segmenter beside Patchwork++, by stage, by layout and by size."""
     parameters = parameters_from(arguments)
     config, drives = parameters.ground, _load(arguments, parameters.node.max_points)
     laps = drives * arguments.rounds
     timings = speed.race(progress(laps, "time", unit="drive"), config)
     stages = speed.stages(progress(laps, "stages", unit="drive"), config)
+    layouts = speed.layouts(progress(laps, "layouts", unit="drive"), config)
+    groundless = speed.without_ground(progress(drives, "no ground", unit="drive"), config)
     sizes = speed.sizes(progress(drives, "sizes", unit="drive"), config)
 
     reference = timings[PATCHWORK].median if PATCHWORK in timings else math.nan
@@ -50,6 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
             "milliseconds": {name: asdict(timing) for name, timing in timings.items()},
             "times_faster_than_patchwork": ratios,
             "stage_milliseconds": stages,
+            "layout_milliseconds": layouts,
+            "no_ground_milliseconds": groundless,
             "sizes": [size._asdict() for size in sizes],
         }
         print_json(document)
@@ -59,6 +63,17 @@ def run(arguments: argparse.Namespace) -> int:
         [(name, timing.median, timing.p99, ratios[name]) for name, timing in timings.items()],
     )
     print_table([f"stages of {config.surface}, {BACKEND}", "median ms"], stages.items())
+    print_table(
+        ["layout", "bytes a point", "median ms", "times KITTI's"],
+        [(name, speed.LAYOUTS[name], ms, ms / layouts["KITTI"]) for name, ms in layouts.items()],
+    )
+    print_table(
+        ["no ground in view", "median ms", "times a usual scan"],
+        [
+            (name, ms, ms / timings[f"{config.surface}, {name}"].median)
+            for name, ms in groundless.items()
+        ],
+    )
     print_table(
         ["size", "points", "median ms", "peak MB"],
         [(f"{size.factor:g} x", *size[1:]) for size in sizes],

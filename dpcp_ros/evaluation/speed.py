@@ -34,6 +34,9 @@ STAGES = {
     "label": ("label_columns", "label_plane"),
 }
 REST = "Python and allocation"
+LAYOUTS = {"KITTI": 16, "Velodyne": 22, "Livox, Hesai": 26, "Gazebo": 32, "Ouster": 48}
+"""The bytes of a point in each driver's clouds. All start with x, y and z as float32."""
+ABOVE_GROUND = 0.5  # Metres. A scan with no ground is what lies higher than this.
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,33 @@ def stages(drives: Iterable[Drive], config: GroundConfig) -> dict[str, float]:
     return {stage: float(np.median(values)) for stage, values in times.items() if any(values)}
 
 
+def layouts(drives: Iterable[Drive], config: GroundConfig) -> dict[str, float]:
+    """Return the median milliseconds for the same points in each driver's layout."""
+    shuffler, times = random.Random(0), defaultdict(list)
+    for drive in drives:
+        segmenters = [(name, GroundSegmenter(config)) for name in LAYOUTS]
+        for scan in drive:
+            for name, segmenter in shuffler.sample(segmenters, len(segmenters)):
+                times[name].append(_milliseconds(segmenter.segment, _spaced(scan, LAYOUTS[name])))
+    return {name: float(np.median(times[name])) for name in LAYOUTS}
+
+
+def without_ground(drives: Iterable[Drive], config: GroundConfig) -> dict[str, float]:
+    """Return each back end's median milliseconds on scans that make the search try every start.
+
+    Those are the scans' upper parts, with their points repeated to the usual number.
+    """
+    generator, times = np.random.default_rng(0), defaultdict(list)
+    segmenters = {backend: GroundSegmenter(config, backend=backend) for backend in BACKENDS}
+    for scan in (scan for drive in drives for scan in drive):
+        upper = scan[GroundSegmenter(config).segment(scan).heights > ABOVE_GROUND]
+        if len(upper):
+            points = _resized(upper, len(scan) / len(upper), generator)
+            for backend, segmenter in segmenters.items():
+                times[backend].append(_milliseconds(segmenter.segment, points))
+    return {backend: float(np.median(values)) for backend, values in times.items()}
+
+
 def sizes(drives: Iterable[Drive], config: GroundConfig) -> list[Size]:
     """Return the time and the peak memory at each of SIZES times the scans' points."""
     generator = np.random.default_rng(0)
@@ -136,6 +166,14 @@ def _milliseconds(run: Callable[[Floats], object], points: Floats) -> float:
     started = time.perf_counter()
     run(points)
     return 1e3 * (time.perf_counter() - started)
+
+
+def _spaced(points: Floats, step: int) -> Floats:
+    """Return the points in records of `step` bytes, freshly written as a message's are."""
+    records = np.ones((len(points), step), dtype=np.uint8)
+    spaced: Floats = np.ndarray((len(points), 3), np.float32, records, strides=(step, 4))
+    spaced[:] = points[:, :3]
+    return spaced
 
 
 def _resized(points: Floats, factor: float, generator: np.random.Generator) -> Floats:

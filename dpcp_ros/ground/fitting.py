@@ -71,10 +71,12 @@ class Fitter:
 
 
 def range_of(xyz: Floats, share: float) -> float:
-    """Return the range within which a `share` of the points (3, N) lie. It is above zero."""
-    squared = np.append(np.einsum("in,in->n", xyz, xyz), np.float32(1))
-    rank = int(share * xyz.shape[1])
-    return max(math.sqrt(np.partition(squared, rank)[rank]), 1e-3)
+    """Return the range within which a `share` of the points (3, N) lie."""
+    if not xyz.shape[1]:
+        return 0.0
+    squared, rank = np.einsum("in,in->n", xyz, xyz), int(share * xyz.shape[1])
+    squared.partition(rank)
+    return math.sqrt(squared[rank])
 
 
 def within(xyz: Floats, radius: float) -> Floats:

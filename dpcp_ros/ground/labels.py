@@ -31,7 +31,7 @@ def label_by_plane(
     """Label the caller's own points, so that the inliers match the published plane exactly."""
     heights, inliers, kinds = labels = Labels.empty(len(points))
     cloud.kernels.label_plane(points, plane, config.distance_threshold, heights, inliers)
-    inliers &= cloud.valid
+    inliers &= cloud.valid  # A point at `origin` is invalid too.
     kinds[:] = Kind.OBSTACLE.value
     for kind, chosen in (
         (Kind.OVERHEAD, heights > config.clearance),

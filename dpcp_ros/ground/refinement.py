@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
-from dpcp_ros.ground.fitting import Fitter, heights_of, range_of, within
-from dpcp_ros.ground.soundness import Verdict, judge
+from dpcp_ros.ground.cloud import GLANCE
+from dpcp_ros.ground.fitting import Fitter, heights_of, within
+from dpcp_ros.ground.result import Status
+from dpcp_ros.ground.soundness import Verdict, judge, least_share
 from dpcp_ros.kernels.types import Coefficients, Floats
 
 MOST_ROUNDS = 6  # Of a loop that ends when the plane has converged. One or two are usual.
@@ -17,18 +19,25 @@ def refine(plane: Coefficients, fitter: Fitter) -> Verdict:
     model = fitter.model
     for _ in range(MOST_ROUNDS):
         columns = fitter.columns(plane)
+        if _count(columns.opened, plane, 2 * model.flat, fitter) < model.fewest / 2:
+            return Verdict(plane, Status.NO_SUPPORT)
         for band in (2 * model.flat, model.flat):  # What is not ground lies above it.
             plane = fitter.fit(columns.floor, plane, band, band / 2)
         if math.dist(plane[:3], columns.normal) < model.turn:
             break
-    floor = columns.floor.compress(abs(heights_of(columns.floor, plane)) < 2 * model.flat, axis=1)
-    if floor.shape[1] > model.clear * fitter.sample.shape[1]:
-        # A wide band has one optimum, so warm and cold starts meet there.
-        near = within(columns.floor, max(range_of(floor, 1 / 2), fitter.size * (1 - model.near)))
-        plane = _converge(near, plane, (2 * model.flat, model.flat), fitter)
-    elif floor.shape[1] >= model.fewest:
+    size, wide = fitter.sample.shape[1], 2 * model.flat
+    for floor in (within(columns.floor, fitter.size * (1 - model.near)), columns.floor):
+        if _count(floor, plane, wide, fitter) > model.clear * size:
+            # A wide band has one optimum, so warm and cold starts meet there.
+            return judge(_converge(floor, plane, (wide, model.flat), fitter), columns, fitter)
+    floor = floor.compress(abs(heights_of(floor, plane)) < wide, axis=1)
+    if floor.shape[1] >= max(model.fewest, least_share(plane, fitter) * size):
         plane = _converge(floor, plane, (model.band,), fitter)
     return judge(plane, columns, fitter)
+
+
+def _count(xyz: Floats, plane: Coefficients, band: float, fitter: Fitter) -> int:
+    return fitter.kernels.count_layers(xyz, plane, band, band)[0]
 
 
 def _converge(
@@ -55,7 +64,8 @@ def _converge(
 def _squeeze(xyz: Floats) -> tuple[Floats, Floats]:
     """Return the matrix that shortens the longest axis of points (3, N), and its inverse."""
     if xyz.shape[1] > 2:
-        centred = xyz - xyz.mean(axis=1, keepdims=True)
+        some = xyz[:, :: xyz.shape[1] // GLANCE + 1]
+        centred = some - some.sum(axis=1, keepdims=True) / some.shape[1]
         (_, width, length), axes = np.linalg.eigh(np.einsum("in,jn->ij", centred, centred))
         if width > length * 1e-4:
             along, ratio = np.outer(axes[:, 2], axes[:, 2]), np.sqrt(width / length)

@@ -32,7 +32,7 @@ class SearchModel:
     near: float = 0.25
     """This share of the columns, or of `size`, is mostly the road, even between two banks."""
 
-    fewest: int = 40
+    fewest: int = 35
     """Open columns on a plane, more if it is not thin. Fewer can line up by chance."""
     spread: float = 0.012
     """In sizes: how wide a plane must be, and how far apart two ranges in one direction."""

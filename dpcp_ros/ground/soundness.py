@@ -37,12 +37,14 @@ def judge(plane: Coefficients, columns: Columns, fitter: Fitter) -> Verdict:
     # Lower open ground is usual beside a dyke or a dock, if the plane surrounds the vehicle.
     side = math.hypot(weights.along, weights.across) / weights.on
     under = (weights.shut_under + side**4 * weights.open_under) / weights.on
+    # A patch far to one side says as little about the ground here as one with things under it.
+    remote = side**2 * max(near / fitter.size - 1, 0)
     share = kernels.count_layers(columns.floor, plane, model.flat, 0)[0] / fitter.sample.shape[1]
     tilt = tilt_of(plane, fitter.up)
     if (
-        weights.columns * thinness < model.fewest
+        weights.columns * thinness**2 < model.fewest
         or weights.undercut > model.undercut * weights.wedges
-        or share < model.sunken * under + model.steep * math.sin(tilt) ** 4
+        or share < model.sunken * (under + remote) + least_share(plane, fitter)
         or _is_overhead(plane, share, thinness, columns, fitter)
     ):
         return Verdict(plane, Status.NO_SUPPORT)
@@ -54,6 +56,11 @@ def judge(plane: Coefficients, columns: Columns, fitter: Fitter) -> Verdict:
     # Much ground on all sides is under the vehicle. Little ground convinces only if it is thin.
     bonus = thinness if share < model.clear else 2 if side < HALF_TURN else 1
     return Verdict(plane, status, bonus * trust * weights.on / FULL_WEIGHT, trust * share)
+
+
+def least_share(plane: Coefficients, fitter: Fitter) -> float:
+    """Return the share of the sample that a plane needs for its tilt alone."""
+    return fitter.model.steep * math.sin(tilt_of(plane, fitter.up)) ** 4
 
 
 def _is_overhead(

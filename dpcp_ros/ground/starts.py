@@ -7,6 +7,7 @@ import numpy as np
 
 from dpcp_ros.ground.fitting import Fitter, farthest, heights_of, nearest
 from dpcp_ros.ground.frame import frame_of
+from dpcp_ros.ground.soundness import least_share
 from dpcp_ros.kernels.types import Coefficients, Floats
 
 CUTS = 4  # Each drops the points above the plane so far, so a sixteenth of them is left.
@@ -33,6 +34,8 @@ def tilted_starts(fitter: Fitter) -> Iterator[Coefficients]:
         a, b, c = ((up + math.cos(turn) * along + math.sin(turn) * across) / math.sqrt(2)).tolist()
         columns = fitter.columns(guess := (a, b, c, 0.0))
         lows = nearest(np.hstack([columns.opened, columns.shut]), 0.5)
+        if columns.floor.shape[1] < least_share(guess, fitter) / 4 * fitter.sample.shape[1]:
+            continue  # Too little is open for the most level plane that this guess leads to.
         plane = _lowest(lows, guess, fitter)
         yield fitter.fit(lows, plane, fitter.model.reach, fitter.model.reach)
 

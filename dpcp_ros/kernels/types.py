@@ -17,6 +17,9 @@ PLACES = 16
 TABLE = 2**16
 """A table by column has an entry for every uint16, so that no index can lie outside it."""
 
+SUFFICIENT_DECREASE = 1e-3
+"""A line search takes a step that gains this share of what the slope promises."""
+
 UNRANKED = 2**16 - 1
 """The rank of a point that is no candidate for the sample."""
 GRID = 256
@@ -66,6 +69,7 @@ class Descent(NamedTuple):
     """Zero to follow `steps`; else the factor by which a line search shrinks its step."""
     tolerance: float
     """A fit ends once an iteration would move the unit vector by less than this."""
+    sufficient: float = SUFFICIENT_DECREASE
 
 
 class Openness(NamedTuple):

@@ -7,9 +7,6 @@ from dpcp_ros.errors import ConfigError
 
 STEP_RULES = ("constant", "diminishing", "diminishing_sqrt", "geometric", "backtracking")
 
-# The line search accepts a step that lowers the objective by this share of step * |gradient|^2.
-SUFFICIENT_DECREASE = 1e-3
-
 
 def step_schedule(
     rule: str, first: float, *, decay: float, hold: int, period: int, count: int

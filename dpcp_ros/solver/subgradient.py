@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dpcp_ros.kernels.types import SUFFICIENT_DECREASE
 from dpcp_ros.solver.inputs import (
     Array,
     check_count,
@@ -16,7 +17,7 @@ from dpcp_ros.solver.inputs import (
     unit_points,
 )
 from dpcp_ros.solver.solution import Recorder, Solution, Stop
-from dpcp_ros.solver.steps import SUFFICIENT_DECREASE, step_schedule
+from dpcp_ros.solver.steps import step_schedule
 
 # A step this small no longer moves a unit vector.
 ROUNDING = float(np.finfo(np.float64).eps)

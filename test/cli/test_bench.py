@@ -19,6 +19,8 @@ def test_it_reports_every_back_end_stage_and_size(capfd):
         speed.installed_peers().keys() & {speed.PATCHWORK}
     )
     assert list(document["stage_milliseconds"]) == [*speed.STAGES, speed.REST]
+    assert list(document["layout_milliseconds"]) == list(speed.LAYOUTS)
+    assert document["no_ground_milliseconds"].keys() == BACKENDS.keys()
     small, usual, large = (size["points"] for size in document["sizes"])
     assert (10 * small, large) == pytest.approx((usual, 10 * usual), rel=0.01)
 
@@ -28,7 +30,7 @@ def test_without_patchwork_it_runs_and_names_the_extra(capfd, monkeypatch):
     assert main(BRIEFLY) == 0
     printed = capfd.readouterr().out
     assert "99th percentile" in printed
-    assert "[bench]" in printed
+    assert "pypatchworkpp" in printed
 
 
 def test_the_stages_cover_the_kernels_of_a_scan():
@@ -39,4 +41,4 @@ def test_the_stages_cover_the_kernels_of_a_scan():
 def test_a_count_must_be_positive(capfd):
     with pytest.raises(SystemExit):
         main(["bench", "--scans", "0"])
-    assert "--scans: must be a whole number from 1" in capfd.readouterr().err
+    assert "--scans: must be an integer from 1" in capfd.readouterr().err

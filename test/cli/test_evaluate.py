@@ -105,7 +105,7 @@ def test_a_folder_without_labels_says_so(dataset, capfd):
 def test_compare_without_the_peers_names_the_extra(dataset, capfd, monkeypatch):
     monkeypatch.setattr(evaluate, "installed_peers", dict)
     assert main(["evaluate", str(dataset), "--compare"]) == 1
-    assert "[bench]" in capfd.readouterr().err
+    assert "pypatchworkpp" in capfd.readouterr().err
 
 
 def test_on_semantickitti_the_targets_hold(data, capfd):

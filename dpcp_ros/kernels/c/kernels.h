@@ -62,7 +62,7 @@ typedef struct {
 typedef struct {
     const float *steps;
     ptrdiff_t count;
-    float shrink, tolerance;
+    float shrink, tolerance, sufficient;
 } Descent;
 
 /* Three affine rows that map a point to two coordinates along a plane and a height above it. */

@@ -18,7 +18,8 @@
 #define FRAME "((ffff)(ffff)(ffff))"
 #define INTO_ROW(row) &row[0], &row[1], &row[2], &row[3]
 #define INTO_FRAME(frame) INTO_ROW(frame.along), INTO_ROW(frame.across), INTO_ROW(frame.height)
-#define DESCENT "(Off)"
+#define DESCENT "(Offf)"
+#define INTO_DESCENT(list, descent) &list, &descent.shrink, &descent.tolerance, &descent.sufficient
 
 #define FLOATS_IN(type) ((ptrdiff_t)(sizeof(type) / sizeof(float)))
 
@@ -152,7 +153,7 @@ BINDING(fit_plane)
     float below, above;
     Descent descent = {.count = -1};
     if (!PyArg_ParseTuple(arguments, "O" PLANE "ff" DESCENT, &xyz_, INTO_PLANE(plane), &below,
-                          &above, &steps_, &descent.shrink, &descent.tolerance))
+                          &above, INTO_DESCENT(steps_, descent)))
         return NULL;
     Loans loans = {0};
     Xyz xyz = borrow_xyz(&loans, xyz_, "xyz", READ);
@@ -292,8 +293,8 @@ BINDING(walk_rings)
     PyObject *steps_, *relief_, *cells_;
     Shared s;
     Descent descent = {.count = -1};
-    if (!PyArg_ParseTuple(arguments, TERRAIN DESCENT "OO", INTO_TERRAIN(s), &steps_,
-                          &descent.shrink, &descent.tolerance, &relief_, &cells_))
+    if (!PyArg_ParseTuple(arguments, TERRAIN DESCENT "OO", INTO_TERRAIN(s),
+                          INTO_DESCENT(steps_, descent), &relief_, &cells_))
         return NULL;
     Loans loans = {0};
     Spans spans = borrow_spans(&loans, s);

@@ -4,7 +4,6 @@
 
 #include "kernels.h"
 
-#define SUFFICIENT_DECREASE 1e-3f
 enum { LANES = SECTORS };
 #define EACH_LANE(i) for (int i = 0; i < LANES; i++)
 
@@ -96,7 +95,7 @@ INLINE ptrdiff_t descend(const Data *data, Vectors *restrict best, Descent desce
             float slope = dot(tangent, tangent);
             moving[i] &= step * step * slope > descent.tolerance * descent.tolerance;
             any_moving |= moving[i];
-            needed[i] = objective - SUFFICIENT_DECREASE * step * slope;
+            needed[i] = objective - descent.sufficient * step * slope;
             put(&trials, i, unit(plus(normal, times(gradient, -step))));
         }
         if (!any_moving)

@@ -1,5 +1,7 @@
 """Twin of c/grid.h: what the terrain's kernels share. Arrays are (..., RAYS)."""
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -47,13 +49,13 @@ def step_in(roughness: Floats, rules: Rules) -> Floats:
 
 
 def smaller(a: ArrayLike, b: ArrayLike) -> Floats:
-    """Return the minimum, or `b` where either is NaN, as the processor does."""
-    return np.where(np.less(a, b), a, b)
+    """Return the minimum, or `b` where `a` is NaN, as the processor does."""
+    return cast(Floats, np.fmin(a, b))
 
 
 def larger(a: ArrayLike, b: ArrayLike) -> Floats:
-    """Return the maximum, or `b` where either is NaN, as the processor does."""
-    return np.where(np.greater(a, b), a, b)
+    """Return the maximum, or `b` where `a` is NaN, as the processor does."""
+    return cast(Floats, np.fmax(a, b))
 
 
 def beside(band: Floats, shift: int) -> tuple[Floats, Floats]:
@@ -64,7 +66,7 @@ def beside(band: Floats, shift: int) -> tuple[Floats, Floats]:
 
 def filtered(band: Floats, reach: int, *, least: bool) -> Floats:
     """Return the least, or the greatest, value within `reach` rays of each."""
-    choose, covered = smaller if least else larger, 0
+    choose, covered = np.minimum if least else np.maximum, 0
     while covered < reach:
         shift = min(reach - covered, 2 * covered + 1)
         band, covered = choose(choose(*beside(band, shift)), band), covered + shift

@@ -7,12 +7,13 @@ import numpy as np
 from dpcp_ros.kernels.types import SECTORS, Descent, Floats
 
 LANES = SECTORS  # The C code keeps this many running sums side by side in vector registers.
-SUFFICIENT_DECREASE = np.float32(1e-3)  # As in the solver's line search.
 ONE = np.float32(1)
 
 
 def dot(a: Floats, b: Floats) -> Floats:
     """Return the inner product along the first axis, summed in order."""
+    if a.shape == b.shape and a.size <= 4 * LANES:  # For so few numbers, the calls take the time.
+        return np.asarray((a * b).cumsum(axis=0)[-1])
     total = a[0] * b[0]
     for i in range(1, len(a)):
         total += a[i] * b[i]
@@ -42,7 +43,7 @@ def descend(
     The objective at b is b . subgradient(b). A step that the line search turns down costs one
     iteration, so that all problems advance together.
     """
-    shrink, tolerance = np.float32(descent.shrink), np.float32(descent.tolerance)
+    shrink, tolerance, sufficient = np.array(descent[1:], dtype=np.float32)
     gradient = subgradient(normals)
     objective = dot(gradient, normals)
     best, lowest = normals, objective
@@ -59,7 +60,7 @@ def descend(
         trial_objective = dot(trial_gradient, trial)
         taken = moving
         if shrink:
-            taken = moving & (trial_objective <= objective - SUFFICIENT_DECREASE * step * slope)
+            taken = moving & (trial_objective <= objective - sufficient * step * slope)
             factor = np.where(taken, factor, factor * shrink)
         normals = np.where(taken, trial, normals)
         gradient = np.where(taken, trial_gradient, gradient)
