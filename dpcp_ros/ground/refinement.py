@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from dpcp_ros.ground.cloud import GLANCE
 from dpcp_ros.ground.fitting import Fitter, heights_of, within
 from dpcp_ros.ground.result import Status
 from dpcp_ros.ground.soundness import Verdict, judge, least_share
@@ -64,8 +63,7 @@ def _converge(
 def _squeeze(xyz: Floats) -> tuple[Floats, Floats]:
     """Return the matrix that shortens the longest axis of points (3, N), and its inverse."""
     if xyz.shape[1] > 2:
-        some = xyz[:, :: xyz.shape[1] // GLANCE + 1]
-        centred = some - some.sum(axis=1, keepdims=True) / some.shape[1]
+        centred = xyz - xyz.sum(axis=1, keepdims=True) / xyz.shape[1]
         (_, width, length), axes = np.linalg.eigh(np.einsum("in,jn->ij", centred, centred))
         if width > length * 1e-4:
             along, ratio = np.outer(axes[:, 2], axes[:, 2]), np.sqrt(width / length)

@@ -34,7 +34,7 @@ class TerrainModel:
 
     half_range: float = 15.0
     """Half the bands lie inside it. They are 0.1 m wide at the vehicle, and 0.4 m here."""
-    reach: float = 0.75
+    reach: float = 1.0
     """What lies farther above or below the ground is no part of its column."""
     noise: float = 0.08
     """A column that spans less may owe that to the sensor, so its slope says nothing."""
@@ -47,8 +47,8 @@ class TerrainModel:
     """or by this much if it does not go on rising,"""
     rise: float = 0.45
     """up to less than a car's bonnet. What climbs higher in small steps is stairs or a bank."""
-    widest: float = 3.0
-    """What is narrower across the rays does not lift the ground: a trailer, or a car that one beam meets."""
+    widest: float = 3.8
+    """What is narrower across the rays does not lift the ground: a trailer, seen at a slant."""
     sight: float = 0.12
     """A gentler fall from one return to the next may be a road going down, and is no edge."""
 
@@ -61,9 +61,9 @@ class TerrainModel:
 
     longest: float = 1.8
     """What is lower than `max_step` and longer than this is terrain: a kerb or a speed bump."""
-    sparse: float = 0.35
+    sparse: float = 0.5
     """Empty columns up to this far to either side are bridged: a dome LiDAR leaves most empty."""
-    joint: float = 0.23
+    joint: float = 0.25
     """Terrain spreads over a gap this wide to what is as high."""
     margin: float = 0.33
     """In thresholds: how far ground may stand above the terrain around it. An object twice as
@@ -79,13 +79,13 @@ class TerrainModel:
     """Every cell counts this many more smooth columns, so that a few cannot make it rough."""
     field: float = 3.0
     """Roughness counts if it goes on for this far. The open frame of a trailer does not."""
-    patchiness: float = 1.9
+    patchiness: float = 1.75
     """A cell is at most this many times as rough as those around it."""
-    scatter: float = 6.0
+    scatter: float = 6.2
     """On rough ground the margin is this many times the roughness."""
     foot: float = 0.95
     """The share of the margin that is left in a column where something stands."""
-    smooth: float = 0.0055
+    smooth: float = 0.0052
     """The roughness of asphalt, as a LiDAR sees it."""
     grass: float = 32.0
     """Grass stands this many times the rest of the roughness above `max_step`,"""
