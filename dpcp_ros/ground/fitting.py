@@ -64,6 +64,10 @@ class Fitter:
         step = min(self.model.stride * (below + above) / 2 / self.size, 2.0)
         # Rounding to a power of two lets the schedules be cached.
         descent = descent_of(self.config, 2.0 ** round(math.log2(step)))
+        if below > self.model.flat:  # A finer fit follows.
+            descent = descent._replace(
+                tolerance=descent.tolerance * min(below / self.model.band, 20)
+            )
         plane, iterations = self.kernels.fit_plane(xyz, start, below, above, descent)
         self.iterations += iterations
         a, b, c, d = plane

@@ -15,15 +15,17 @@ GUESSES = 6  # This many, at 45 degrees from up, are within 25 degrees of any mo
 
 
 def level_starts(fitter: Fitter) -> Iterator[Coefficients]:
-    """Yield the plane of the nearest open ground, and then those of three sets of low points.
+    """Yield the plane of the nearest open ground, and then those of four sets of low points.
 
-    Indoors the floor is often the far half of the open ground, behind the tops of furniture.
+    In a traffic jam the road is the low part of the near half. Indoors the floor is often the far
+    half, behind the tops of furniture.
     """
     level = (*fitter.up, 0.0)
     _, opened, shut, _ = fitter.columns(level)
     near = nearest(opened, fitter.model.near)
     yield fitter.fit(near, _through(near, level), math.inf, math.inf)
-    for lows in (opened, farthest(opened, 1 / 2), np.hstack([opened, shut])):
+    halves = nearest(opened, 1 / 2), farthest(opened, 1 / 2)
+    for lows in (*halves, opened, np.hstack([opened, shut])):
         yield _lowest(lows, level, fitter)
 
 
