@@ -72,8 +72,8 @@ def _is_overhead(
         return False
     if height > -model.flat:
         return share < min(1 - thinness, model.clear)
-    _, _, under = fitter.kernels.count_layers(columns.opened, plane, 0, model.reach)
-    return height < -model.overhead or share < model.clear or under >= model.fewest
+    _, on, under = fitter.kernels.count_layers(columns.opened, plane, 0, model.reach)
+    return height < -model.overhead or share < model.clear or under > model.clear * on
 
 
 def _is_spread(plane: Coefficients, count: int, columns: Columns, fitter: Fitter) -> bool:

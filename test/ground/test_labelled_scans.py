@@ -138,5 +138,6 @@ def test_a_scan_moved_two_kilometres_and_turned_any_way_keeps_its_f1(streets, as
             origin = turn @ (1200, 1600, 0)
             points = (scan.points @ turn.T + origin).astype(np.float32)
             result = GroundSegmenter().segment(points, up=turn[:, 2], origin=origin)
-            changes.append(abs(count(result.inliers, scan.labels).scores().f1 - usual))
-    assert_figure(max(changes), most=0.2)
+            changes.append(count(result.inliers, scan.labels).scores().f1 - usual)
+    assert abs(np.mean(changes)) <= 0.2
+    assert_figure(np.abs(changes).max(), most=0.2)
