@@ -48,10 +48,8 @@ def _converge(
     it is wide. That is a linear map, which turns planes into planes.
     """
     squeeze, stretch = _squeeze(xyz)
-    xyz, plane = (
-        np.einsum("ij,jn->in", squeeze.astype(np.float32), xyz, order="C"),
-        _mapped(plane, stretch),
-    )
+    xyz = np.einsum("ij,jn->in", squeeze.astype(np.float32), xyz, order="C")
+    plane = _mapped(plane, stretch)
     for band in bands:
         for _ in range(MOST_ROUNDS):
             before, plane = plane, fitter.fit(xyz, plane, band, band)

@@ -35,9 +35,9 @@ def tilted_starts(fitter: Fitter) -> Iterator[Coefficients]:
     for turn in np.linspace(0, 2 * math.pi, GUESSES, endpoint=False):
         a, b, c = ((up + math.cos(turn) * along + math.sin(turn) * across) / math.sqrt(2)).tolist()
         columns = fitter.columns(guess := (a, b, c, 0.0))
-        lows = nearest(np.hstack([columns.opened, columns.shut]), 0.5)
         if columns.floor.shape[1] < least_share(guess, fitter) / 4 * fitter.sample.shape[1]:
             continue  # Too little is open for the most level plane that this guess leads to.
+        lows = nearest(np.hstack([columns.opened, columns.shut]), 0.5)
         plane = _lowest(lows, guess, fitter)
         yield fitter.fit(lows, plane, fitter.model.reach, fitter.model.reach)
 
