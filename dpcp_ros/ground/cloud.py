@@ -5,7 +5,8 @@ import numpy as np
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.pose import Pose
 from dpcp_ros.ground.result import Status
-from dpcp_ros.kernels.types import UNRANKED, Floats, Kernels, Mask, Points
+from dpcp_ros.kernels.types import Floats, Kernels, Mask, Points
+from dpcp_ros.kernels.types.points import UNRANKED
 
 GLANCE = 256  # Points that are enough to tell where a cloud lies, and how large it is.
 LARGEST_SCENE = 100.0  # Metres. No sensor has half of its points farther from their middle.

@@ -9,7 +9,8 @@ from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.descent import descent_of
 from dpcp_ros.ground.frame import cosine_to, frame_of
 from dpcp_ros.ground.search_model import SearchModel
-from dpcp_ros.kernels.types import Coefficients, Floats, Kernels, Openness, Vector
+from dpcp_ros.kernels.types import Coefficients, Floats, Kernels, Vector
+from dpcp_ros.kernels.types.plane import Openness
 
 
 class Columns(NamedTuple):

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dpcp_ros.ground.frame import frame_of
-from dpcp_ros.kernels.types import BANDS, RAYS, RINGS, SECTORS, Coefficients, Floats, Grid, Vector
+from dpcp_ros.kernels.types import Coefficients, Floats, Vector
+from dpcp_ros.kernels.types.terrain import BANDS, RAYS, RINGS, SECTORS, Grid
 
 
 def grid_of(half_range: float) -> Grid:

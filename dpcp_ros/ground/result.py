@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dpcp_ros.ground.grid import Cells
-from dpcp_ros.kernels.types import Kind
+from dpcp_ros.kernels.types.terrain import Kind
 
 __all__ = ["GroundResult", "Kind", "Plane", "Status"]
 

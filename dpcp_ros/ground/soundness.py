@@ -6,7 +6,8 @@ from typing import NamedTuple
 from dpcp_ros.ground.fitting import Columns, Fitter, range_of
 from dpcp_ros.ground.frame import frame_of, tilt_of
 from dpcp_ros.ground.result import Status
-from dpcp_ros.kernels.types import FULL_WEIGHT, MOST_WEDGES, Coefficients, Weighing, Weights
+from dpcp_ros.kernels.types import Coefficients
+from dpcp_ros.kernels.types.plane import FULL_WEIGHT, MOST_WEDGES, Weighing, Weights
 
 HALF_TURN = 2 / math.pi  # The length of the mean of directions that fill half a turn.
 

@@ -10,19 +10,8 @@ from dpcp_ros.ground.descent import descent_of
 from dpcp_ros.ground.frame import frame_of
 from dpcp_ros.ground.grid import Cells, grid_of
 from dpcp_ros.ground.labels import Labels
-from dpcp_ros.kernels.types import (
-    BANDS,
-    RAYS,
-    RINGS,
-    SECTORS,
-    TABLE,
-    Coefficients,
-    Floats,
-    Kernels,
-    Rules,
-    Spans,
-    Vector,
-)
+from dpcp_ros.kernels.types import Coefficients, Floats, Kernels, Vector
+from dpcp_ros.kernels.types.terrain import BANDS, RAYS, RINGS, SECTORS, TABLE, Rules, Spans
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,8 @@ from dpcp_ros import GroundConfig
 from dpcp_ros.ground.frame import frame_of
 from dpcp_ros.ground.grid import grid_of
 from dpcp_ros.ground.terrain import TerrainModel
-from dpcp_ros.kernels.types import BANDS, RAYS, RINGS, SECTORS, TABLE, Descent, Spans
+from dpcp_ros.kernels.types import Descent
+from dpcp_ros.kernels.types.terrain import BANDS, RAYS, RINGS, SECTORS, TABLE, Spans
 
 PLANE = (0.0, 0.0, 1.0, 1.7)
 FRAME = frame_of(PLANE, 30.0)

@@ -9,17 +9,8 @@ from dpcp_ros import GroundConfig, GroundSegmenter
 from dpcp_ros.ground.grid import grid_of
 from dpcp_ros.ground.terrain import TerrainModel
 from dpcp_ros.kernels import twins
-from dpcp_ros.kernels.types import (
-    BANDS,
-    MOST_WEDGES,
-    RAYS,
-    RINGS,
-    SECTORS,
-    TABLE,
-    Openness,
-    Spans,
-    Weighing,
-)
+from dpcp_ros.kernels.types.plane import MOST_WEDGES, Openness, Weighing
+from dpcp_ros.kernels.types.terrain import BANDS, RAYS, RINGS, SECTORS, TABLE, Spans
 from dpcp_ros.solver.steps import STEP_RULES
 from test import scenes
 from test.kernels import arbitrary

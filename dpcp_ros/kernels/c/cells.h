@@ -5,6 +5,8 @@
 #include "grid.h"
 #include "psgm.h"
 
+_Static_assert((int)LANES == (int)SECTORS, "A ring's cells are fitted at once, one in each lane.");
+
 enum { PAIRS = SLOTS / 2, CELL_POINTS = DEPTH * PAIRS };
 
 /* A ring's seeds: the height over the expected one, which is infinity for no seed, and the range.

@@ -1,5 +1,6 @@
 /* The terrain's loops over every point: into upright columns, and back out as labels. */
 #include "layout.h"
+#include "terrain.h"
 
 /* Successive points share a column, and each would wait for the last one's store. This visits
  * 0 <= i < count as four runs side by side. */

@@ -2,7 +2,7 @@
 #ifndef DPCP_GRID_H
 #define DPCP_GRID_H
 
-#include "kernels.h"
+#include "terrain.h"
 
 #define EACH_RAY(i) for (int i = 0; i < RAYS; i++)
 

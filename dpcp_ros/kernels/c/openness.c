@@ -1,7 +1,7 @@
 /* The columns of a sample in which nothing stands, and what they say of a plane. */
 #include <stdlib.h>
 
-#include "kernels.h"
+#include "plane.h"
 
 enum { CELLS = GRID * GRID, MARGIN = GRID + 1, STANDING = 1, SHUT = 2, TAKEN = 4 };
 

@@ -1,6 +1,7 @@
 /* One PSGM fit to the points near a plane. */
 #include <stdlib.h>
 
+#include "plane.h"
 #include "psgm.h"
 
 /* Deal the points near a plane into `rows` as (x, y, z, 1), padded with zeros; return how many. */

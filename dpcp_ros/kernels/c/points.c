@@ -1,4 +1,5 @@
 /* Sampling, labelling and splitting a cloud as the caller gave it. */
+#include "points.h"
 #include "layout.h"
 
 enum { UNRANKED = UINT16_MAX };

@@ -4,7 +4,7 @@
 
 #include "kernels.h"
 
-enum { LANES = SECTORS };
+enum { LANES = 48 };
 #define EACH_LANE(i) for (int i = 0; i < LANES; i++)
 
 /* One vector of R^4 in each lane. */

@@ -1,5 +1,5 @@
 /* What a sample looks like around a plane. */
-#include "kernels.h"
+#include "plane.h"
 
 KERNEL Layers count_layers(Xyz xyz, Plane plane, float inner, float outer)
 {

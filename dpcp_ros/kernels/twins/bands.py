@@ -5,7 +5,8 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dpcp_ros.kernels.types import BANDS, COLUMNS, PLACES, RAYS, Floats, Grid, Rules, Spans
+from dpcp_ros.kernels.types import Floats
+from dpcp_ros.kernels.types.terrain import BANDS, COLUMNS, PLACES, RAYS, Grid, Rules, Spans
 
 TALL, LOW, FLIGHT = 0, 1, 2
 """A column's mark: something stands in it, it may be ground, or it is part of stairs or a bank."""

@@ -6,7 +6,8 @@ import numpy as np
 
 from dpcp_ros.kernels.twins.bands import INFINITY, ZERO, larger
 from dpcp_ros.kernels.twins.psgm import ONE, descend, signed_sum, sum_rows, unit
-from dpcp_ros.kernels.types import SECTORS, SLOTS, Descent, Floats, Mask, Rules
+from dpcp_ros.kernels.types import Descent, Floats, Mask
+from dpcp_ros.kernels.types.terrain import SECTORS, SLOTS, Rules
 
 OWN = np.arange(SECTORS)
 NEIGHBOURS = np.array([OWN, np.roll(OWN, 1), np.roll(OWN, -1)])

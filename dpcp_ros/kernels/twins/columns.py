@@ -4,20 +4,8 @@ import numpy as np
 
 from dpcp_ros.kernels.twins.geometry import apply, read, slot_of
 from dpcp_ros.kernels.twins.psgm import ONE
-from dpcp_ros.kernels.types import (
-    BANDS,
-    COLUMNS,
-    PLACES,
-    RAYS,
-    Bytes,
-    Floats,
-    Frame,
-    Kind,
-    Mask,
-    Points,
-    Shorts,
-    Spans,
-)
+from dpcp_ros.kernels.types import Bytes, Floats, Frame, Mask, Points, Shorts
+from dpcp_ros.kernels.types.terrain import BANDS, COLUMNS, PLACES, RAYS, Kind, Spans
 
 
 def bin_points(points: Points, frame: Frame, columns: Shorts, heights: Floats) -> None:

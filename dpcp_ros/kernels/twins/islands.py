@@ -21,7 +21,8 @@ from dpcp_ros.kernels.twins.bands import (
     step_in,
 )
 from dpcp_ros.kernels.twins.psgm import ONE
-from dpcp_ros.kernels.types import BANDS, COLUMNS, DEPTH, RAYS, SLOTS, Floats, Grid, Rules, Spans
+from dpcp_ros.kernels.types import Floats
+from dpcp_ros.kernels.types.terrain import BANDS, COLUMNS, DEPTH, RAYS, SLOTS, Grid, Rules, Spans
 
 
 @np.errstate(all="ignore")

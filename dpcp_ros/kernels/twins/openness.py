@@ -4,16 +4,8 @@ import numpy as np
 
 from dpcp_ros.kernels.twins.geometry import apply, clamp, slot_of
 from dpcp_ros.kernels.twins.psgm import ONE
-from dpcp_ros.kernels.types import (
-    FULL_WEIGHT,
-    GRID,
-    WEDGES,
-    Floats,
-    Frame,
-    Openness,
-    Weighing,
-    Weights,
-)
+from dpcp_ros.kernels.types import Floats, Frame
+from dpcp_ros.kernels.types.plane import FULL_WEIGHT, GRID, WEDGES, Openness, Weighing, Weights
 
 AROUND = np.add.outer([-GRID, 0, GRID], [-1, 0, 1]).reshape(-1, 1)  # A cell and its neighbours.
 

@@ -4,17 +4,8 @@ import numpy as np
 
 from dpcp_ros.kernels.twins.geometry import apply, read
 from dpcp_ros.kernels.twins.psgm import dot
-from dpcp_ros.kernels.types import (
-    UNRANKED,
-    Bytes,
-    Coefficients,
-    Floats,
-    Frame,
-    Mask,
-    Points,
-    Shorts,
-    Vector,
-)
+from dpcp_ros.kernels.types import Bytes, Coefficients, Floats, Frame, Mask, Points, Shorts, Vector
+from dpcp_ros.kernels.types.points import UNRANKED
 
 MIXERS = np.array([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D], dtype=np.uint32)  # Odd, with mixed bits.
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dpcp_ros.kernels.types import SECTORS, Descent, Floats
+from dpcp_ros.kernels.types import Descent, Floats
 
-LANES = SECTORS  # The C code keeps this many running sums side by side in vector registers.
+LANES = 48  # The C code keeps this many running sums side by side in vector registers.
 ONE = np.float32(1)
 
 

@@ -16,7 +16,8 @@ from dpcp_ros.kernels.twins.bands import (
     seen_bands,
     smaller,
 )
-from dpcp_ros.kernels.types import DEPTH, RAYS, RINGS, SECTORS, SLOTS, Floats, Grid, Rules, Spans
+from dpcp_ros.kernels.types import Floats
+from dpcp_ros.kernels.types.terrain import DEPTH, RAYS, RINGS, SECTORS, SLOTS, Grid, Rules, Spans
 
 
 @np.errstate(all="ignore")

@@ -22,18 +22,8 @@ from dpcp_ros.kernels.twins.bands import (
     step_in,
 )
 from dpcp_ros.kernels.twins.cells import Planes, fit_cells, take_nearest
-from dpcp_ros.kernels.types import (
-    DEPTH,
-    RAYS,
-    SECTORS,
-    SLOTS,
-    Descent,
-    Floats,
-    Grid,
-    Mask,
-    Rules,
-    Spans,
-)
+from dpcp_ros.kernels.types import Descent, Floats, Mask
+from dpcp_ros.kernels.types.terrain import DEPTH, RAYS, SECTORS, SLOTS, Grid, Rules, Spans
 
 
 class Lines(NamedTuple):
