@@ -4,7 +4,6 @@ rclpy's conversion to and from Python objects copies a cloud twice each way. Her
 read where they arrived, and written where they leave.
 """
 
-import io
 import struct
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -18,6 +17,8 @@ _BIG_ENDIAN, _LITTLE_ENDIAN = b"\0\0\0\0", b"\0\1\0\0"  # How a message starts.
 _START = len(_LITTLE_ENDIAN)
 _ORDERS = {_BIG_ENDIAN[:2]: ">", _LITTLE_ENDIAN[:2]: "<"}  # The other two bytes are options.
 _MOST_FIELDS = 4096
+
+Raw = bytes | memoryview
 
 
 class Header(NamedTuple):
@@ -36,10 +37,11 @@ class Header(NamedTuple):
 class Reader:
     """Reads the members of a serialized message in their order, or raises CloudError."""
 
-    def __init__(self, message: bytes, *, is_ros1: bool = False) -> None:
-        if not is_ros1 and message[:2] not in _ORDERS:
-            raise CloudError(f"the message is not plain CDR: it starts with {message[:2].hex()!r}")
-        self.order = "<" if is_ros1 else _ORDERS[message[:2]]
+    def __init__(self, message: Raw, *, is_ros1: bool = False) -> None:
+        encoding = bytes(message[:2])
+        if not is_ros1 and encoding not in _ORDERS:
+            raise CloudError(f"the message is not plain CDR: it starts with {encoding.hex()!r}")
+        self.order = "<" if is_ros1 else _ORDERS[encoding]
         self._is_aligned = not is_ros1
         self._body = memoryview(message)[_START:]  # ROS 1 has the header's sequence number there.
         self._at = 0
@@ -90,7 +92,7 @@ def measure_cloud(start: bytes, *, is_ros1: bool = False) -> Extent:
     return Extent(members.height * members.width, reader.position + size)
 
 
-def read_cloud(message: bytes, *, max_points: int, is_ros1: bool = False) -> Cloud:
+def read_cloud(message: Raw, *, max_points: int, is_ros1: bool = False) -> Cloud:
     """Return the points of a serialized PointCloud2, in place."""
     reader = Reader(message, is_ros1=is_ros1)
     members = _layout(reader)
@@ -98,7 +100,7 @@ def read_cloud(message: bytes, *, max_points: int, is_ros1: bool = False) -> Clo
     return decode_cloud(members, max_points=max_points)
 
 
-def write_cloud(header: Header, payload: CloudPayload) -> bytes:
+def write_cloud(header: Header, payload: CloudPayload) -> memoryview:
     """Return a serialized PointCloud2."""
     head = bytearray(_LITTLE_ENDIAN)
     _append(head, "iI", header.sec, header.nanosec)
@@ -110,13 +112,11 @@ def write_cloud(header: Header, payload: CloudPayload) -> bytes:
     _append(
         head, "?3xIII", payload.is_bigendian, payload.point_step, payload.row_step, payload.size
     )
-    # rclpy takes only `bytes`. BytesIO lets one be filled in place, and hands it over uncopied.
-    message = io.BytesIO(bytes(len(head) + payload.size + 1))
-    with message.getbuffer() as view:
-        view[: len(head)], view[-1] = head, payload.is_dense
-        if payload.size:
-            payload.write(np.frombuffer(view[len(head) : -1], np.uint8))
-    return message.getvalue()
+    message = np.empty(len(head) + payload.size + 1, np.uint8)
+    message.data[: len(head)], message[-1] = head, payload.is_dense
+    if payload.size:
+        payload.write(message[len(head) : -1])
+    return message.data
 
 
 def _layout(reader: Reader) -> SimpleNamespace:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpcp_ros.messages.cdr import Extent, Header, Reader
+from dpcp_ros.messages.cdr import Extent, Header, Raw, Reader
 from dpcp_ros.messages.cloud import (
     CLOUD_TYPE,
     FLOAT32,
@@ -58,7 +58,7 @@ def measure_livox(start: bytes, *, is_ros1: bool = False) -> Extent:
     return Extent(points, reader.position + _size_of(points, is_ros1))
 
 
-def decode_livox(raw: bytes, *, max_points: int = MAX_POINTS, is_ros1: bool = False) -> LivoxScan:
+def decode_livox(raw: Raw, *, max_points: int = MAX_POINTS, is_ros1: bool = False) -> LivoxScan:
     """Read a serialized CustomMsg with every field of its points, or raise CloudError."""
     reader = Reader(raw, is_ros1=is_ros1)
     header, points = _before_points(reader)

@@ -31,7 +31,7 @@ class CloudPayload:
     point_step: int
     is_dense: bool
     write: Callable[[Bytes], None]
-    """Writes the points into `size` zero bytes, which can be part of a serialized message."""
+    """Fills all of `size` bytes with the points. They can be part of a serialized message."""
 
     @property
     def row_step(self) -> int:
@@ -79,6 +79,7 @@ def labelled_cloud(cloud: Cloud, result: GroundResult) -> CloudPayload:
         kind_at, step = step, step + _FLOAT_SIZE
 
     def write(out: Bytes) -> None:
+        out[:] = 0  # For the padding.
         # As one opaque item a point is copied in one go, and not byte by byte.
         opaque = np.dtype((np.void, cloud.point_step))
         for values, dtype, offset in (

@@ -12,7 +12,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.utilities import get_rmw_implementation_identifier
 
 from dpcp_ros.io.scan import NANOSECONDS
-from dpcp_ros.messages.cdr import Reader, read_cloud
+from dpcp_ros.messages.cdr import Raw, Reader, read_cloud
 from dpcp_ros.messages.cloud import CLOUD_TYPE, Cloud, CloudError
 from dpcp_ros.messages.livox import decode_livox, is_livox_type
 from dpcp_ros.parameters.node import NodeSettings
@@ -41,7 +41,7 @@ class CloudInput:
     """Passes the newest messages of a topic to `receive`, still serialized."""
 
     def __init__(
-        self, node: Node, topic: str, settings: NodeSettings, receive: Callable[[bytes], None]
+        self, node: Node, topic: str, settings: NodeSettings, receive: Callable[[Raw], None]
     ) -> None:
         self.name = node.resolve_topic_name(topic)
         self.dropped = 0
@@ -62,7 +62,7 @@ class CloudInput:
         """Whether the subscription asks for reliable delivery."""
         return bool(self._qos.reliability == ReliabilityPolicy.RELIABLE)
 
-    def decode(self, message: bytes) -> Cloud:
+    def decode(self, message: Raw) -> Cloud:
         """Return the points of a message that `receive` was given, or raise CloudError."""
         max_points = self.settings.max_points
         if self._type == CLOUD_TYPE:
@@ -140,7 +140,7 @@ class CloudInput:
             self.follow()
 
     def _on_message(self, first: Any) -> None:
-        newest: deque[bytes] = deque(maxlen=self.settings.queue_size)
+        newest: deque[Raw] = deque(maxlen=self.settings.queue_size)
         for message in chain([first], waiting_messages(self._subscription)):
             self.dropped += len(newest) == newest.maxlen
             newest.append(message)

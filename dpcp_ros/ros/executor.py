@@ -5,7 +5,6 @@ millisecond. This one keeps its wait set, and leaves everything but messages to 
 """
 
 from contextlib import suppress
-from itertools import islice
 from typing import Any, cast
 
 from rclpy.exceptions import InvalidHandle
@@ -13,7 +12,7 @@ from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
-from dpcp_ros.ros.on_demand import waiting_messages
+from dpcp_ros.ros.on_demand import take
 
 _FOR_EVER = -1
 
@@ -46,7 +45,7 @@ class Executor:
         ready = self._wait()
         arrivals = [item for item in self._subscriptions if item.handle.pointer in ready]
         for subscription in arrivals:
-            for message in islice(waiting_messages(subscription), 1):
+            if (message := take(subscription)) is not None:
                 subscription.callback(message)
         if not arrivals or len(ready) > len(arrivals):
             self._run_the_rest()

@@ -9,6 +9,8 @@ from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 
+from dpcp_ros.ros.serialized import take_serialized
+
 
 class _Unwatched(ReentrantCallbackGroup):
     def can_execute(self, entity: Any) -> Any:
@@ -25,8 +27,15 @@ def unwatch(subscription: Any) -> None:
 def waiting_messages(subscription: Any) -> Iterator[Any]:
     """Take the messages in a subscription's queue, oldest first. This never waits."""
     for _ in range(subscription.qos_profile.depth):
-        with subscription.handle:  # As the executor does; rclpy has no public `take`.
-            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-        if taken is None:
+        if (message := take(subscription)) is None:
             return
-        yield taken[0]
+        yield message
+
+
+def take(subscription: Any) -> Any:
+    """Return the oldest message in a subscription's queue, or None. A raw one is a memoryview."""
+    if subscription.raw:
+        return take_serialized(subscription)
+    with subscription.handle:  # As the executor does; rclpy has no public `take`.
+        taken = subscription.handle.take_message(subscription.msg_type, False)
+    return taken and taken[0]

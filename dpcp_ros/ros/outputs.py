@@ -1,6 +1,5 @@
 """The topics on which one sensor's results go out."""
 
-from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
@@ -17,6 +16,7 @@ from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.markers import MarkerPainter
 from dpcp_ros.ros.messages import header_message
 from dpcp_ros.ros.placement import Matrix
+from dpcp_ros.ros.serialized import publish_serialized
 
 try:
     from pcl_msgs.msg import ModelCoefficients
@@ -63,20 +63,24 @@ class Outputs:
         The markers are drawn under `origin`, the vehicle's position.
         """
         values = [float(value) for value in result.plane or ()]
-        if send := self._sender("coefficients"):
-            send(ModelCoefficients(header=header_message(header), values=values))
-        if values and (send := self._sender("plane")):
-            send(Plane(coef=values))
+        if out := self._subscribed("coefficients"):
+            out.publish(ModelCoefficients(header=header_message(header), values=values))
+        if values and (out := self._subscribed("plane")):
+            out.publish(Plane(coef=values))
         for name in _SUBSETS:
-            if send := self._sender(name):
-                send(write_cloud(header, subset_cloud(cloud, getattr(result, name))))
-        if send := self._sender("labelled"):
-            send(write_cloud(header, labelled_cloud(cloud, result)))
-        if send := self._sender("markers"):
+            if out := self._subscribed(name):
+                subset = subset_cloud(cloud, getattr(result, name))
+                publish_serialized(out, write_cloud(header, subset))
+        if out := self._subscribed("labelled"):
+            publish_serialized(out, write_cloud(header, labelled_cloud(cloud, result)))
+        if out := self._subscribed("markers"):
             cells = result.cells if parameters.node.show_cells else None
             reach = parameters.ground.max_range
-            send(self._painter.paint(header_message(header), result.plane, cells, reach, origin))
+            out.publish(
+                self._painter.paint(header_message(header), result.plane, cells, reach, origin)
+            )
 
-    def _sender(self, name: str) -> Callable[[Any], None] | None:
+    def _subscribed(self, name: str) -> Any:
+        """Return the publisher of an output, or None if nobody would receive it."""
         publisher = self._publishers.get(name)
-        return publisher.publish if publisher and publisher.get_subscription_count() else None
+        return publisher if publisher and publisher.get_subscription_count() else None

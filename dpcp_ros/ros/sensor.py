@@ -11,7 +11,7 @@ from dpcp_ros.ground.result import GroundResult
 from dpcp_ros.ground.segmenter import GroundSegmenter
 from dpcp_ros.ground.settings import EMPTY_BOX
 from dpcp_ros.io.scan import NANOSECONDS
-from dpcp_ros.messages.cdr import Header, Reader
+from dpcp_ros.messages.cdr import Header, Raw, Reader
 from dpcp_ros.messages.cloud import Cloud
 from dpcp_ros.parameters.node import NodeParameters
 from dpcp_ros.ros.cloud_input import CloudInput
@@ -43,7 +43,7 @@ class Sensor:
         self.input.settings = parameters.node
         self.input.follow()
 
-    def _on_cloud(self, message: bytes) -> None:
+    def _on_cloud(self, message: Raw) -> None:
         started, settings = time.perf_counter(), self._parameters.node
         try:
             header = Reader(message).header()

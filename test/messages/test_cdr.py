@@ -13,7 +13,7 @@ def cloud_of(name):
     return decode_cloud(build(LAYOUTS[name], yard()[:64])[0])
 
 
-@pytest.mark.parametrize("index_and_name", enumerate(LAYOUTS), ids=lambda pair: pair[1])
+@pytest.mark.parametrize("index_and_name", list(enumerate(LAYOUTS)), ids=lambda pair: pair[1])
 def test_rosbags_writes_the_same_bytes_and_both_byte_orders_are_read(index_and_name):
     typesys = pytest.importorskip("rosbags.typesys")
     store = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)

@@ -46,6 +46,17 @@ def test_every_output_point_has_its_inputs_bytes(name):
     np.testing.assert_array_equal(labelled.column("kind"), result.kinds)
 
 
+@pytest.mark.parametrize("name", sorted(CASES.keys() - {"empty"}))
+def test_no_byte_of_an_output_is_left_as_the_memory_was(name):
+    cloud = decode_cloud(CASES[name])
+    result = labels_for(cloud)
+    subset, labelled = subset_cloud(cloud, result.inliers), labelled_cloud(cloud, result)
+    for payload in (whole_cloud(cloud), subset, labelled):
+        used = np.full(payload.size, 0xA5, np.uint8)
+        payload.write(used)
+        assert used.tobytes() == payload.data.tobytes()
+
+
 @pytest.mark.parametrize(
     ("step", "offsets", "labelled_step"),
     [
