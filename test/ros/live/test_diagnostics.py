@@ -89,12 +89,14 @@ def test_a_burst_is_blamed_on_the_node_only_if_it_is_busy(lidar):
 def test_scans_that_never_arrive_are_counted_and_the_cure_is_named(probe):
     probe.start("ground_node")
     lidar = Lidar(probe, outputs=["markers"]).connect()
+    before = probe.status().values  # A node that starts slowly drops some of `connect`'s scans.
     lidar.stamp += 3600 * 10**9  # A pause is not a loss.
     for skipped in [0] * 10 + [1, 0, 3, 1, 0]:
         lidar.stamp += skipped * DEFAULT_PERIOD_NS
         lidar.segment()
-    status = probe.status(lambda status: status.values["missing scans"] == "5")
-    assert status.values["dropped scans"] == "0"
+    missing = str(int(before["missing scans"]) + 5)
+    status = probe.status(lambda status: status.values["missing scans"] == missing)
+    assert status.values["dropped scans"] == before["dropped scans"]
 
     def lose_one():
         lidar.stamp += DEFAULT_PERIOD_NS
