@@ -2,6 +2,8 @@
 
 PYTHON ?= python3
 VENV ?= .venv
+# Test processes. Many tests wait on DDS, so three fill two cores.
+JOBS ?= 3
 BIN := $(VENV)/bin
 
 # A ROS that is sourced in this shell must not mix with the wheels in .venv.
@@ -24,7 +26,7 @@ demo: $(VENV)/.package $(VENV)/.pcl_msgs
 	@$(BIN)/dpcp demo --picture demo.png --force $${SOURCE:+"$$SOURCE"}
 
 test: $(VENV)/.package $(VENV)/.pcl_msgs
-	$(BIN)/python -m pytest $(PYTEST_ARGS)
+	$(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadfile $(PYTEST_ARGS)
 
 matrix: $(VENV)/.tox
 	$(BIN)/tox

@@ -65,7 +65,13 @@ setup(
         "ros": ROS_WHEELS,
         **RELEASE["EXTRAS"],
         # The tests compare our PCD and PLY files with those of pypcd4 and plyfile.
-        "test": ["pytest>=6.2", "hypothesis>=6.100", "plyfile>=0.9", "pypcd4>=1.4"],
+        "test": [
+            "pytest>=7",
+            "pytest-xdist>=3",
+            "hypothesis>=6.100",
+            "plyfile>=0.9",
+            "pypcd4>=1.4",
+        ],
     },
     entry_points={
         "console_scripts": [

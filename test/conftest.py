@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+# OpenBLAS's threads spin while they wait, which makes a test many times slower on a busy machine.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 def pytest_configure(config):
     # These plug-ins import each test file as they collect it, and a file that skips itself then

@@ -11,6 +11,9 @@ import pytest
 from dpcp_ros.parameters.node import NodeParameters, live_settings
 from dpcp_ros.ros.launching.environment import PROFILE_VARIABLES, isolate
 
+# Their ports lie above Linux's ephemeral ones, and no `dpcp demo` of another worker picks one.
+WORKERS_DOMAINS = range(215, 232)
+
 
 @pytest.fixture(scope="module")
 def ros(tmp_path_factory):
@@ -21,6 +24,9 @@ def ros(tmp_path_factory):
     # Humble always checks the types of message fields. Later distributions must be asked to.
     with patch.dict(os.environ, ROS_PYTHON_CHECK_FIELDS="1", ROS_LOG_DIR=logs):
         isolate()
+        if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+            index = os.getppid() + int(worker.removeprefix("gw"))
+            os.environ["ROS_DOMAIN_ID"] = str(WORKERS_DOMAINS[index % len(WORKERS_DOMAINS)])
         with ros_context([]):
             yield
 
