@@ -1,4 +1,4 @@
-/* Sampling, labelling and splitting a cloud as the caller gave it. */
+/* Sampling and labelling a cloud as the caller gave it. */
 #include "points.h"
 #include "layout.h"
 
@@ -103,24 +103,4 @@ KERNEL void label_plane(Points points, Plane plane, double threshold, float *hei
                         uint8_t *inliers)
 {
     FOR_LAYOUT(points, label_rows, plane, threshold, heights, inliers);
-}
-
-/* Returns how many records `keep` marks, or more than `room` if they do not fit. */
-ptrdiff_t copy_records(const char *records, ptrdiff_t count, ptrdiff_t stride, ptrdiff_t size,
-                       const uint8_t *keep, char *out, ptrdiff_t room)
-{
-    ptrdiff_t kept = 0;
-    for (ptrdiff_t first = 0; first < count; first++) {
-        if (!keep[first])
-            continue;
-        /* Ground comes in long runs, and adjacent records go in one copy. */
-        const uint8_t *gap = memchr(keep + first, 0, count - first);
-        ptrdiff_t run = stride != size ? 1 : (gap ? gap - keep : count) - first;
-        if (kept + run > room)
-            return kept + run;
-        memcpy(out + kept * size, records + first * stride, run * size);
-        kept += run;
-        first += run - 1;
-    }
-    return kept;
 }
