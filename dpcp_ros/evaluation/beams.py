@@ -14,6 +14,7 @@ BEAM_COUNTS = range(8, 257)
 BEAM_GAP = np.radians(0.05)  # An empty band of elevations this wide parts two beams.
 BEAM_WIDTH = np.radians(1)  # Most of a beam's points are this near to its mean elevation.
 FULLEST_BEAM = 3  # Times the mean number of points. A fuller one is several beams run together.
+ROUNDING = 1e-6  # Turns. A beam that starts at the first one's azimuth may fall short by this.
 
 
 def kept_beams(scan: Scan, step: int) -> Mask:
@@ -55,7 +56,7 @@ def _by_turn(azimuths: NDArray[np.float64]) -> NDArray[np.intp]:
     """Count whole turns, for a scan that is stored beam after beam."""
     steps = np.diff(azimuths, prepend=azimuths[0])
     forward = (steps * np.sign(np.median(steps)) + BACKLASH) % (2 * np.pi) - BACKLASH
-    return np.asarray(np.cumsum(forward) / (2 * np.pi), dtype=np.intp)
+    return np.asarray(np.cumsum(forward) / (2 * np.pi) + ROUNDING, dtype=np.intp)
 
 
 def _by_gap(elevations: NDArray[np.float64]) -> NDArray[np.intp]:

@@ -122,6 +122,13 @@ def test_beams_are_recovered_from_the_order_or_the_elevation(order):
     assert np.mean(beam_numbers(points[rows]) == beams[rows]) > 0.99
 
 
+@pytest.mark.parametrize("columns", [360, 500, 720, 1024])
+def test_a_beam_that_starts_exactly_a_turn_later_keeps_its_first_point(columns):
+    lidar = Lidar(beams=32, elevation_deg=(-33, -2), columns=columns)
+    points = lidar.scan(FLAT, (0, 0, HEIGHT))[0][:, :3]
+    np.testing.assert_array_equal(beam_numbers(points), np.repeat(np.arange(32), columns))
+
+
 @pytest.mark.parametrize("squeezed", [False, True])
 def test_a_scan_with_no_beams_cannot_be_thinned(squeezed):
     points = np.random.default_rng(0).normal(size=(20_000, 3))
