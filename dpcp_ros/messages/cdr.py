@@ -5,6 +5,7 @@ read where they arrived, and written where they leave.
 """
 
 import struct
+from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ _BIG_ENDIAN, _LITTLE_ENDIAN = b"\0\0\0\0", b"\0\1\0\0"  # How a message starts.
 _START = len(_LITTLE_ENDIAN)
 _ORDERS = {_BIG_ENDIAN[:2]: ">", _LITTLE_ENDIAN[:2]: "<"}  # The other two bytes are options.
 _MOST_FIELDS = 4096
+_KEPT_LAYOUTS = 16  # A sensor's fields are the same in every scan.
 
 Raw = bytes | memoryview
 
@@ -102,15 +104,16 @@ def read_cloud(message: Raw, *, max_points: int, is_ros1: bool = False) -> Cloud
 
 def write_cloud(header: Header, payload: CloudPayload) -> memoryview:
     """Return a serialized PointCloud2."""
-    head = bytearray(_LITTLE_ENDIAN)
-    _append(head, "iI", header.sec, header.nanosec)
-    _append_text(head, header.frame_id)
-    _append(head, "III", payload.height, payload.width, len(payload.fields))
-    for field in payload.fields:
-        _append_text(head, field.name)
-        _append(head, "IB3xI", field.offset, field.datatype, field.count)
-    _append(
-        head, "?3xIII", payload.is_bigendian, payload.point_step, payload.row_step, payload.size
+    head = b"".join(
+        (
+            _LITTLE_ENDIAN,
+            struct.pack("<iI", header.sec, header.nanosec),
+            _text(header.frame_id),
+            struct.pack("<II", payload.height, payload.width),
+            _field_list(payload.fields),
+            struct.pack("<?3xI", payload.is_bigendian, payload.point_step),
+            struct.pack("<II", payload.row_step, payload.size),
+        )
     )
     message = np.empty(len(head) + payload.size + 1, np.uint8)
     message.data[: len(head)], message[-1] = head, payload.is_dense
@@ -138,12 +141,13 @@ def _layout(reader: Reader) -> SimpleNamespace:
     )
 
 
-def _append(message: bytearray, codes: str, *numbers: int) -> None:
-    """Add numbers that start at a multiple of four bytes."""
-    message += bytes(-len(message) % 4) + struct.pack(f"<{codes}", *numbers)
+@lru_cache(maxsize=_KEPT_LAYOUTS)
+def _field_list(fields: tuple[Field, ...]) -> bytes:
+    members = (_text(name) + struct.pack("<IB3xI", *numbers) for name, *numbers in fields)
+    return struct.pack("<I", len(fields)) + b"".join(members)
 
 
-def _append_text(message: bytearray, text: str) -> None:
+def _text(text: str) -> bytes:
+    """Return a string, padded for the number that follows it."""
     encoded = text.encode() + b"\0"
-    _append(message, "I", len(encoded))
-    message += encoded
+    return struct.pack("<I", len(encoded)) + encoded + bytes(-len(encoded) % 4)

@@ -55,27 +55,32 @@ class Executor:
         node = self._node
         self._subscriptions = list(filter(self._rclpy.can_execute, node.subscriptions))
         self._events = [event for item in self._subscriptions for event in item.event_handlers]
-        self._entities = {  # In the order of WaitSet's arguments.
+        entities = {  # In the order of WaitSet's arguments.
             "subscription": self._subscriptions,
             "guard_condition": [self._alarm],
             "timer": list(node.timers),
             "client": list(node.clients),
             "service": list(node.services),
         }
-        sizes = map(len, (*self._entities.values(), self._events))
+        sizes = map(len, (*entities.values(), self._events))
         self._wait_set = cast(Any, rclpy_implementation).WaitSet(*sizes, node.context.handle)
+        self._kinds = [kind for kind, items in entities.items() if items]
+        self._additions = [
+            (getattr(self._wait_set, f"add_{kind}"), item.handle)
+            for kind, items in entities.items()
+            for item in items
+        ]
 
     def _wait(self) -> list[int]:
         """Return the addresses of the entities that are ready, events aside."""
         wait_set = self._wait_set
         wait_set.clear_entities()
-        for kind, entities in self._entities.items():
-            for entity in entities:
-                getattr(wait_set, f"add_{kind}")(entity.handle)
+        for add, handle in self._additions:
+            add(handle)
         for event in self._events:
             event.add_to_wait_set(wait_set)
         wait_set.wait(_FOR_EVER)
-        return [address for kind in self._entities for address in wait_set.get_ready_entities(kind)]
+        return [address for kind in self._kinds for address in wait_set.get_ready_entities(kind)]
 
     def _run_the_rest(self) -> None:
         with suppress(TimeoutException):  # It ends one round of rclpy's executor.

@@ -2,6 +2,8 @@
 
 import array
 import mmap
+import runpy
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +12,9 @@ import rclpy
 from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import PointCloud2
 
+from dpcp_ros.ros import serialized
 from dpcp_ros.ros.on_demand import unwatch
-from dpcp_ros.ros.serialized import publish_serialized, take_serialized
+from dpcp_ros.ros.rcl import publish_serialized, take_serialized
 
 
 def cloud_of_size(size):
@@ -28,16 +31,24 @@ def link(probe):
     return publisher, subscription
 
 
-def test_both_ways_agree_with_rclpy_and_a_message_outlives_later_ones(probe, link):
+@pytest.mark.parametrize("has_rcl", [True, False])
+def test_both_ways_agree_with_rclpy_and_a_message_outlives_later_ones(
+    probe, link, monkeypatch, has_rcl
+):
+    if not has_rcl:
+        monkeypatch.setitem(sys.modules, "dpcp_ros.ros.rcl", None)
+    chosen = runpy.run_path(serialized.__file__)
+    publish, take = chosen["publish_serialized"], chosen["take_serialized"]
+    assert (take is take_serialized) == has_rcl
     publisher, subscription = link
     by_rclpy = probe.listen("link", PointCloud2)
     probe.wait(lambda: publisher.get_subscription_count() == 2)
-    assert take_serialized(subscription) is None
+    assert take(subscription) is None
     clouds, taken = [cloud_of_size(size) for size in (0, 300_000, 1, 299_999)], []
     for cloud in clouds:
-        publish_serialized(publisher, memoryview(serialize_message(cloud)))
-        taken.append(probe.wait(lambda: take_serialized(subscription))[:])
-    assert take_serialized(subscription) is None
+        publish(publisher, memoryview(serialize_message(cloud)))
+        taken.append(probe.wait(lambda: take(subscription))[:])
+    assert take(subscription) is None
     assert [deserialize_message(bytes(message), PointCloud2) for message in taken] == clouds
     probe.wait(lambda: by_rclpy == clouds)
 
