@@ -25,10 +25,10 @@ COPY = "one copy of the cloud"
 SIZES = (0.1, 1.0, 10.0)
 JITTER = 0.01  # Metres between the copies of a point in an enlarged scan.
 STAGES = {
-    "sample": ("read_points", "hide_box", "sample"),
+    "read and bin": ("read_points",),
+    "sample": ("sample",),
     "plane": ("open_columns", "fit_plane", "weigh_columns", "count_layers", "measure_spread"),
-    "bin": ("bin_points",),
-    "column heights": ("span_columns", "look_ahead", "measure_roughness"),
+    "rays": ("look_ahead", "measure_roughness"),
     "cell planes": ("walk_rings",),
     "islands": ("lay_ceilings",),
     "label": ("label_columns", "label_plane"),

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Sequence
 
-from dpcp_ros.kernels.types import Coefficients, Frame
+from dpcp_ros.kernels.types import Coefficients, Frame, Vector
 
 
-def frame_of(plane: Coefficients, unit: float) -> Frame:
+def frame_of(plane: Coefficients, unit: float, heading: Vector = (1.0, 0.0, 0.0)) -> Frame:
     """Return the affine rows that map a point to (along, across, height).
 
-    `along` follows x as far as the plane allows. It and `across` count in `unit` metres from the
-    foot of the cloud's origin; the height is in metres.
+    `along` follows `heading`, a unit vector, as far as the plane allows. It and `across` count in
+    `unit` metres from the foot of the cloud's origin; the height is in metres.
     """
-    a, b, c, _ = plane
-    x, y, z = (1 - a * a, -a * b, -a * c) if abs(a) < 0.9 else (-c * a, -c * b, 1 - c * c)
+    (a, b, c, _), (x, y, z) = plane, heading
+    if abs(a * x + b * y + c * z) >= 0.9:
+        x, y, z = (0.0, 0.0, 1.0) if abs(c) < abs(a) else (1.0, 0.0, 0.0)
+    upward = a * x + b * y + c * z
+    x, y, z = x - upward * a, y - upward * b, z - upward * c
     length = math.hypot(x, y, z) * unit
     x, y, z = x / length, y / length, z / length
     return (x, y, z, 0.0), (b * z - c * y, c * x - a * z, a * y - b * x, 0.0), plane

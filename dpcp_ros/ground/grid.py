@@ -1,4 +1,4 @@
-"""Where the terrain's cells lie: the inverse of the kernels' `bin_points`."""
+"""Where the terrain's cells lie: the inverse of the kernels' binning."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dpcp_ros.ground.frame import frame_of
-from dpcp_ros.kernels.types import Coefficients, Floats, Vector
+from dpcp_ros.kernels.types import Floats, Frame, Vector
+from dpcp_ros.kernels.types.common import table
 from dpcp_ros.kernels.types.terrain import BANDS, RAYS, RINGS, SECTORS, Grid
 
 
@@ -15,10 +15,9 @@ def grid_of(half_range: float) -> Grid:
     """Return a grid with half of its bands inside `half_range`. The last band has no true end."""
     shares = np.minimum(np.arange(BANDS + 1), BANDS - 0.5) / BANDS
     azimuths = _azimuth((np.arange(RAYS) + 0.5) / RAYS)
-    return Grid(
-        edges=(half_range * _radius(shares)).astype(np.float32),
-        directions=np.array([np.cos(azimuths), np.sin(azimuths)], dtype=np.float32),
-    )
+    directions = table((2, RAYS), np.float32)
+    directions[:] = np.cos(azimuths), np.sin(azimuths)
+    return Grid((half_range * _radius(shares)).astype(np.float32), directions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +25,7 @@ class Cells:
     """The terrain cells that have a plane of their own."""
 
     _table: Floats
-    _plane: Coefficients
+    _frame: Frame
     _half_range: float
     _origin: Vector
 
@@ -39,7 +38,7 @@ class Cells:
         along, across = radii * np.cos(azimuths), radii * np.sin(azimuths)
         x, y, z, slope_x, slope_y, _ = self._table[ring, :, sector].T[..., None]
         heights = z + slope_x * (along - x) + slope_y * (across - y)
-        frame = np.array(frame_of(self._plane, 1.0))
+        frame = np.array(self._frame) * [[self._half_range], [self._half_range], [1]]
         local = np.stack([along, across, heights], axis=-1) - frame[:, 3]
         return np.asarray(
             np.einsum("kci,ij->kcj", local, frame[:, :3]) + self._origin, dtype=np.float64

@@ -51,8 +51,8 @@ def label_without_ground(cloud: Cloud) -> Labels:
 
 def with_body(labels: Labels, cloud: Cloud) -> Labels:
     """Mark the vehicle's own points, in place."""
-    if cloud.in_body is not None:
-        rows = np.flatnonzero(cloud.in_body)
+    if cloud.body is not None:
+        rows = np.flatnonzero(cloud.body.inside)
         labels.heights[rows], labels.inliers[rows] = np.nan, False
         labels.kinds[rows] = Kind.BODY.value
     return labels

@@ -11,7 +11,8 @@ from dpcp_ros.ground.plane import Search
 from dpcp_ros.ground.pose import Pose
 from dpcp_ros.ground.result import GroundResult, Plane, Status
 from dpcp_ros.ground.search_model import SearchModel
-from dpcp_ros.ground.terrain import Terrain, TerrainModel
+from dpcp_ros.ground.terrain import Terrain
+from dpcp_ros.ground.terrain_model import TerrainModel
 from dpcp_ros.ground.warm_start import WarmStart
 from dpcp_ros.kernels import BACKEND, BACKENDS
 from dpcp_ros.kernels.types import Kernels, Points
@@ -35,9 +36,8 @@ class GroundSegmenter:
         if isinstance(backend, str) and backend not in BACKENDS:
             raise ConfigError(f"backend must be one of {', '.join(BACKENDS)}; got {backend!r}")
         self._kernels = BACKENDS[backend] if isinstance(backend, str) else backend
-        self._model = model or TerrainModel()
         self._search_model = search_model or SearchModel()
-        self._room = np.empty((3, 0), dtype=np.float32)  # Kept, since fresh memory is slow.
+        self._terrain = Terrain(GroundConfig(), model or TerrainModel(), self._kernels)
         self._warm_start = WarmStart()
         self.config = GroundConfig() if config is None else config
 
@@ -51,7 +51,7 @@ class GroundSegmenter:
         if not isinstance(config, GroundConfig):
             raise ConfigError(f"config must be a GroundConfig; got {type(config).__name__}")
         self._config = config
-        self._terrain = Terrain(config, self._model, self._kernels)
+        self._terrain.configure(config)
 
     def reset(self) -> None:
         """Forget the previous scan, so that the next one starts cold."""
@@ -77,18 +77,19 @@ class GroundSegmenter:
         """
         pose = Pose.of(self._config, up, origin, body_pose)
         config, points = self._config, _checked(points)
-        if self._room.shape[1] < len(points):
-            self._room = np.empty((3, len(points) * 9 // 8), dtype=np.float32)
-        cloud = Cloud(points, pose, config, self._kernels, self._room)
+        previous, bins = self._warm_start.take(config, pose.up, stamp, frame_id), None
+        if previous and config.surface == "terrain":
+            bins = self._terrain.bins(previous.plane, len(points))
+        cloud = Cloud(points, pose, config, self._kernels, bins)
         search = Search(cloud, pose.up, config, self._search_model)
-        fit = search.find(self._warm_start.take(config, pose.up, stamp, frame_id))
+        fit = search.find(previous)
 
         plane, cells, status = None, None, fit.status
         if status is Status.OK:
             self._warm_start.keep(fit, pose.up)
             plane = Plane(*pose.in_cloud(fit.plane))
             if config.surface == "terrain":
-                labels, cells = self._terrain.label(cloud.xyz, fit.plane, pose.origin)
+                labels, cells = self._terrain.label(cloud, fit.plane)
             else:
                 labels = label_by_plane(points, plane, cloud, config)
         else:

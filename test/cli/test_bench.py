@@ -35,7 +35,8 @@ def test_without_patchwork_it_runs_and_names_the_extra(capfd, monkeypatch):
 
 def test_the_stages_cover_the_kernels_of_a_scan():
     staged = {name for names in speed.STAGES.values() for name in names}
-    assert staged == set(twins.__all__) - {"copy_records", "keep_lowest", "rank_points"}
+    others = {"bin_points", "copy_records", "keep_lowest", "rank_points", "span_columns"}
+    assert staged == set(twins.__all__) - others
 
 
 def test_a_count_must_be_positive(capfd):

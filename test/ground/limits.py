@@ -33,8 +33,4 @@ KNOWN_LIMITS = {
     "test_an_empty_road_has_few_phantom_cells[outliers-4.6]": (6.2, SEAM),
     "test_an_empty_road_has_few_phantom_cells[obstacles-2.5]": (5.6, SEAM),
     "test_boxes_on_real_roads_are_found[tall]": (98.4, "some boxes pass for terrain"),
-    "test_a_scan_moved_two_kilometres_and_turned_any_way_keeps_its_f1": (
-        1.0,
-        "the grid turns with the cloud's axes, and a scan's F1 varies with its heading",
-    ),
 }

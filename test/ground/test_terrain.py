@@ -8,10 +8,13 @@ import pytest
 
 from dpcp_ros import GroundConfig, GroundSegmenter
 from dpcp_ros.evaluation.metrics import Counts, count
+from dpcp_ros.ground.cloud import Cloud
+from dpcp_ros.ground.pose import Pose
 from dpcp_ros.ground.terrain import Terrain, TerrainModel
 from dpcp_ros.io.simulation import SimulatedDrive, rotation
 from dpcp_ros.kernels import BACKEND, BACKENDS
 from test.scenes import (
+    FLAT,
     HEIGHT,
     LIDARS,
     OBSTACLES,
@@ -88,6 +91,17 @@ def test_heights_are_measured_from_the_local_ground():
     assert errors[~ground].max() < 0.15
 
 
+@pytest.mark.parametrize("pitch_deg", [0.3, 2, 5])
+def test_heights_stay_right_when_the_sensor_pitches_between_two_scans(pitch_deg):
+    """The second scan is binned on the first one's plane, and again if that is too far off."""
+    points, segmenter = scan(FLAT)[0], GroundSegmenter()
+    segmenter.segment(points)
+    result = segmenter.segment(points @ rotation(pitch_deg=pitch_deg))
+    assert result.warm_started
+    assert result.inliers.mean() > 0.999
+    assert np.percentile(abs(result.heights), 99) < 0.03
+
+
 def test_one_plane_cannot_follow_a_ramp():
     points, _ = scanned("ramp up", "64 beams")
     assert segment(points, surface="plane").inliers.mean() < 0.9
@@ -109,11 +123,11 @@ def test_one_plane_cannot_follow_a_ramp():
 )
 def test_the_step_settings_reach_the_cells(setting):
     """The plane under the vehicle is held fixed, since the settings move it too."""
-    xyz = np.ascontiguousarray(scanned("crest", "32 beams")[0].T)
+    points, kernels = scanned("crest", "32 beams")[0], BACKENDS[BACKEND]
 
     def corners(config):
-        terrain = Terrain(config, TerrainModel(), BACKENDS[BACKEND])
-        return terrain.label(xyz, (0, 0, 1, HEIGHT), (0, 0, 0))[1].corners
+        cloud = Cloud(points, Pose.of(config, None, None, None), config, kernels)
+        return Terrain(config, TerrainModel(), kernels).label(cloud, (0, 0, 1, HEIGHT))[1].corners
 
     assert np.array_equal(corners(GroundConfig()), corners(GroundConfig()))
     assert not np.array_equal(corners(GroundConfig()), corners(GroundConfig(**setting)))

@@ -10,6 +10,7 @@ from dpcp_ros.ground.frame import frame_of
 from dpcp_ros.ground.grid import grid_of
 from dpcp_ros.ground.terrain import TerrainModel
 from dpcp_ros.kernels.types import Descent
+from dpcp_ros.kernels.types.points import Bins, Body, Reading
 from dpcp_ros.kernels.types.terrain import BANDS, RAYS, RINGS, SECTORS, TABLE, Spans
 
 PLANE = (0.0, 0.0, 1.0, 1.7)
@@ -19,12 +20,16 @@ FRAME = frame_of(PLANE, 30.0)
 def good_calls():
     points, xyz = np.ones((8, 3), np.float32), np.ones((3, 8), np.float32)
     mask, shorts, floats = np.ones(8, bool), np.ones(8, np.uint16), np.ones(8, np.float32)
-    surface, cells = np.ones((TABLE, 2), np.float32), np.ones((RINGS, 6, SECTORS), np.float32)
+    surface, cells = np.ones((TABLE, 2), np.int16), np.ones((RINGS, 6, SECTORS), np.float32)
     descent, rules = Descent(floats, 0.0, 0.0), TerrainModel().rules(GroundConfig())
-    spans, grid, relief = Spans.empty(), grid_of(30.0), np.ones((BANDS, 4, RAYS), np.float32)
+    spans, grid, relief = Spans.empty(), grid_of(30.0), np.ones((BANDS, 4, RAYS), np.int16)
     return {
-        "read_points": (points, (0.0, 0.0, 0.0), 0.0, 9.0, xyz, mask, shorts),
-        "hide_box": (FRAME, xyz, mask, shorts),
+        "read_points": (
+            points,
+            Reading((0.0, 0.0, 0.0), 0.0, 9.0, mask, shorts),
+            Body(FRAME, mask.copy()),
+            Bins(FRAME, 1.0, shorts.copy(), floats.copy(), spans),
+        ),
         "sample": (points, shorts, 9, xyz),
         "label_plane": (points, PLANE, 0.1, floats, mask.copy()),
         "copy_records": (np.ones((8, 4), np.uint8), mask.copy(), np.ones(32, np.uint8)),
@@ -33,8 +38,6 @@ def good_calls():
         "fit_plane": (xyz, PLANE, 1.0, 1.0, descent),
         "count_layers": (xyz, PLANE, 0.1, 0.5),
         "measure_spread": (xyz, FRAME, 0.1, 0.3, 4),
-        "bin_points": (points, FRAME, shorts, floats),
-        "span_columns": (shorts, floats, 1.0, spans),
         "look_ahead": (spans, grid, rules),
         "measure_roughness": (spans, grid, rules),
         "walk_rings": (spans, grid, rules, descent, relief, cells),

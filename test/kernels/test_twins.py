@@ -10,6 +10,7 @@ from dpcp_ros.ground.grid import grid_of
 from dpcp_ros.ground.terrain import TerrainModel
 from dpcp_ros.kernels import twins
 from dpcp_ros.kernels.types.plane import MOST_WEDGES, Openness, Weighing
+from dpcp_ros.kernels.types.points import Bins, Body, Reading
 from dpcp_ros.kernels.types.terrain import BANDS, RAYS, RINGS, SECTORS, TABLE, Spans
 from dpcp_ros.solver.steps import STEP_RULES
 from test import scenes
@@ -45,28 +46,34 @@ def blank(count, *dtypes):
 
 def test_every_kernel_has_a_twin_and_a_test(native):
     names = {name for name in dir(native) if not name.startswith("_")}
-    assert names == set(twins.__all__) - {"keep_lowest", "rank_points"}
+    assert names == set(twins.__all__) - {
+        "bin_points",
+        "span_columns",
+        "keep_lowest",
+        "rank_points",
+    }
     assert all(f"test_{name}" in globals() for name in names)
 
 
-def read(random):
-    points, band = arbitrary.cloud(random), (random.choice([0, 2]), random.choice([4, 1000]))
+def reading(random, points):
     origin = tuple(random.normal(0, random.choice([0, 2, 1e6]), 3).tolist())
-    outputs = [np.zeros((3, len(points)), np.float32), *blank(len(points), bool, np.uint16)]
-    return (points, origin, *band), outputs
+    ranges = random.choice([0, 2]), random.choice([4, 1000])
+    return Reading(origin, *ranges, *blank(len(points), bool, np.uint16))
+
+
+def bins(random, points):
+    arrays = blank(len(points), np.uint16, np.float32)
+    return Bins(arbitrary.frame(random), 1.2, *arrays, Spans.empty())
 
 
 def test_read_points(agree):
-    for random in seeds():
-        agree("read_points", *read(random))
-
-
-def test_hide_box(agree):
     hidden = 0
     for random in seeds():
-        inputs, outputs = read(random)
-        twins.read_points(*inputs, *outputs)
-        hidden += agree("hide_box", [arbitrary.frame(random)], outputs)[1].sum()
+        points = arbitrary.cloud(random)
+        body = Body(arbitrary.frame(random), np.zeros(len(points), bool))
+        options = (each if random.random() < 0.7 else None for each in (body, bins(random, points)))
+        agree("read_points", [points], [reading(random, points), *options])
+        hidden += body.inside.sum()
     assert hidden > 1000
 
 
@@ -75,7 +82,7 @@ def test_sample(agree):
         points = arbitrary.cloud(random)
         ranks = random.integers(0, 2**16, len(points), dtype=np.uint16)
         room = np.zeros((3, random.choice([0, 5, 5000])), dtype=np.float32)
-        agree("sample", (points, ranks, random.choice([0, 3000, 65535])), [room])
+        agree("sample", (points, ranks, random.choice([0, 3000, 65535])), [room, (1.5, -2.0, 1e6)])
 
 
 def test_label_plane(agree):
@@ -132,31 +139,15 @@ def test_measure_spread(agree):
 
 def binned(random):
     points = arbitrary.cloud(random)
-    columns, heights = blank(len(points), np.uint16, np.float32)
-    twins.bin_points(points, arbitrary.frame(random), columns, heights)
-    return columns, heights
-
-
-def test_bin_points(agree):
-    for random in seeds():
-        points = arbitrary.cloud(random)
-        outputs = blank(len(points), np.uint16, np.float32)
-        agree("bin_points", (points, arbitrary.frame(random)), outputs)
-
-
-def test_span_columns(agree):
-    for random in seeds(60):
-        columns, heights = binned(random)
-        if random.random() < 0.3:
-            columns = random.integers(TABLE - 9, TABLE, len(columns), dtype=np.uint16)
-        agree("span_columns", (columns, heights, 1.2), [Spans.empty()])
+    filled = bins(random, points)
+    twins.read_points(points, reading(random, points)._replace(origin=(0, 0, 0)), None, filled)
+    return filled
 
 
 def terrain(random, traced=False):
     """Return the spans of a cloud, the grid and the rules."""
     config = GroundConfig(max_step=random.choice([0.05, 0.2]), max_slope_deg=random.choice([5, 50]))
-    spans, grid, rules = Spans.empty(), grid_of(15.0), TerrainModel().rules(config)
-    twins.span_columns(*binned(random), 1.2, spans)
+    spans, grid, rules = binned(random).spans, grid_of(15.0), TerrainModel().rules(config)
     if traced:
         twins.look_ahead(spans, grid, rules)
         twins.measure_roughness(spans, grid, rules)
@@ -164,12 +155,12 @@ def terrain(random, traced=False):
 
 
 def walked():
-    return [np.zeros((BANDS, 4, RAYS), np.float32), np.zeros((RINGS, 6, SECTORS), np.float32)]
+    return [np.zeros((BANDS, 4, RAYS), np.int16), np.zeros((RINGS, 6, SECTORS), np.float32)]
 
 
 def test_look_ahead(agree):
     edges = sum(
-        agree("look_ahead", (), terrain(random))[0].ahead[:, 3].sum() for random in seeds(40)
+        agree("look_ahead", (), terrain(random))[0].heights[:, 3].sum() for random in seeds(40)
     )
     assert edges > 100
 
@@ -183,7 +174,8 @@ def test_walk_rings(agree):
     fitted = 0
     for random in seeds(40):
         inputs = *terrain(random, traced=True), arbitrary.descent(random)
-        fitted += agree("walk_rings", inputs, walked())[1][:, -1].sum()
+        start = tuple(random.normal(0, (0.1, 0.01, 0.01)).tolist())
+        fitted += agree("walk_rings", inputs, [*walked(), start])[1][:, -1].sum()
     assert fitted > 1000
 
 
@@ -191,13 +183,13 @@ def test_lay_ceilings(agree, native):
     for random in seeds(40):
         inputs, (relief, cells) = terrain(random, traced=True), walked()
         native.walk_rings(*inputs, arbitrary.descent(random), relief, cells)
-        agree("lay_ceilings", inputs, [relief, np.zeros((TABLE, 2), np.float32)])
+        agree("lay_ceilings", inputs, [relief, np.zeros((TABLE, 2), np.int16)])
 
 
 def test_label_columns(agree):
-    surface = np.random.default_rng(0).normal(0, 0.3, (TABLE, 2)).astype(np.float32)
+    surface = np.random.default_rng(0).normal(0, 300, (TABLE, 2)).astype(np.int16)
     for random in seeds():
-        _, heights = binned(random)
+        heights = binned(random).heights
         columns = random.integers(0, TABLE, len(heights), dtype=np.uint16)
         outputs = [heights, *blank(len(heights), bool, np.uint8), 1.0]
         agree("label_columns", (columns, surface, 0.3), outputs)

@@ -11,7 +11,7 @@
 
 #include "kernels.h"
 
-enum { MOST_ARRAYS = 9, READ = 0, WRITE = PyBUF_WRITABLE };
+enum { MOST_ARRAYS = 10, READ = 0, WRITE = PyBUF_WRITABLE };
 
 typedef struct {
     Py_buffer views[MOST_ARRAYS];

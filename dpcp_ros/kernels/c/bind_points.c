@@ -1,52 +1,62 @@
 /* The bindings of the kernels that read and split a cloud. */
-#include "bindings.h"
+#include "borrow_spans.h"
 #include "points.h"
+
+static const Body *borrow_body(Loans *loans, PyObject *tuple, ptrdiff_t count, Body *body)
+{
+    PyObject *inside;
+    if (tuple == Py_None || !ready() ||
+        !PyArg_Parse(tuple, "(" FRAME "O)", INTO_FRAME(body->box), &inside))
+        return NULL;
+    body->inside = borrow_exactly(loans, inside, "inside", "?", WRITE, count);
+    return body;
+}
+
+static const Bins *borrow_bins(Loans *loans, PyObject *tuple, ptrdiff_t count, Bins *bins)
+{
+    PyObject *columns, *heights, *tables[4];
+    if (tuple == Py_None || !ready() ||
+        !PyArg_Parse(tuple, "(" FRAME "fOO" SPANS ")", INTO_FRAME(bins->frame), &bins->reach,
+                     &columns, &heights, INTO_SPANS(tables)))
+        return NULL;
+    bins->columns = borrow_exactly(loans, columns, "columns", "H", WRITE, count);
+    bins->heights = borrow_exactly(loans, heights, "heights", "f", WRITE, count);
+    bins->spans = borrow_spans(loans, tables);
+    return bins;
+}
 
 BINDING(read_points)
 {
-    PyObject *points_, *xyz_, *valid_, *ranks_;
-    double origin[3], near, far;
-    if (!PyArg_ParseTuple(arguments, "O(ddd)ddOOO", &points_, &origin[0], &origin[1], &origin[2],
-                          &near, &far, &xyz_, &valid_, &ranks_))
+    PyObject *points_, *valid_, *ranks_, *body_, *bins_;
+    Reading reading;
+    if (!PyArg_ParseTuple(arguments, "O((ddd)ddOO)OO", &points_, INTO_VECTOR(reading.origin),
+                          &reading.near, &reading.far, &valid_, &ranks_, &body_, &bins_))
         return NULL;
     Loans loans = {0};
     Points points = borrow_points(&loans, points_);
-    Xyz xyz = borrow_xyz(&loans, xyz_, "xyz", WRITE);
-    require(xyz.count == points.count, "xyz", "have a column for each point");
-    uint8_t *valid = borrow_exactly(&loans, valid_, "valid", "?", WRITE, points.count);
-    uint16_t *ranks = borrow_exactly(&loans, ranks_, "ranks", "H", WRITE, points.count);
-    ptrdiff_t candidates = 0;
-    RUN(candidates = read_points(points, origin, near, far, xyz, valid, ranks));
-    return give_back(&loans, PyLong_FromSsize_t(candidates));
-}
-
-BINDING(hide_box)
-{
-    PyObject *xyz_, *inside_, *ranks_;
-    Frame box;
-    if (!PyArg_ParseTuple(arguments, FRAME "OOO", INTO_FRAME(box), &xyz_, &inside_, &ranks_))
-        return NULL;
-    Loans loans = {0};
-    Xyz xyz = borrow_xyz(&loans, xyz_, "xyz", WRITE);
-    uint8_t *inside = borrow_exactly(&loans, inside_, "inside", "?", WRITE, xyz.count);
-    uint16_t *ranks = borrow_exactly(&loans, ranks_, "ranks", "H", WRITE, xyz.count);
-    ptrdiff_t candidates = 0;
-    RUN(candidates = hide_box(xyz, box, inside, ranks));
-    return give_back(&loans, PyLong_FromSsize_t(candidates));
+    reading.valid = borrow_exactly(&loans, valid_, "valid", "?", WRITE, points.count);
+    reading.ranks = borrow_exactly(&loans, ranks_, "ranks", "H", WRITE, points.count);
+    const Body *body = borrow_body(&loans, body_, points.count, &(Body){0});
+    const Bins *bins = borrow_bins(&loans, bins_, points.count, &(Bins){0});
+    Tally tally = {0};
+    RUN(tally = read_points(points, reading, body, bins));
+    return give_back(&loans, Py_BuildValue("nn", tally.candidates, tally.farthest));
 }
 
 BINDING(sample)
 {
     PyObject *points_, *ranks_, *out_;
     unsigned short cut;
-    if (!PyArg_ParseTuple(arguments, "OOHO", &points_, &ranks_, &cut, &out_))
+    double origin[3] = {0};
+    if (!PyArg_ParseTuple(arguments, "OOHO|(ddd)", &points_, &ranks_, &cut, &out_,
+                          INTO_VECTOR(origin)))
         return NULL;
     Loans loans = {0};
     Points points = borrow_points(&loans, points_);
     uint16_t *ranks = borrow_exactly(&loans, ranks_, "ranks", "H", READ, points.count);
     Xyz out = borrow_xyz(&loans, out_, "out", WRITE);
     ptrdiff_t taken = 0;
-    RUN(taken = sample(points, ranks, cut, out));
+    RUN(taken = sample(points, ranks, cut, out, origin));
     return give_back(&loans, PyLong_FromSsize_t(taken));
 }
 
@@ -88,7 +98,6 @@ BINDING(copy_records)
 
 PyMethodDef point_methods[] = {
     METHOD(read_points),
-    METHOD(hide_box),
     METHOD(sample),
     METHOD(label_plane),
     METHOD(copy_records),

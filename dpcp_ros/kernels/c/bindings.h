@@ -19,6 +19,7 @@ extern PyMethodDef point_methods[], plane_methods[], terrain_methods[];
     } while (0)
 
 /* Formats for PyArg_ParseTuple, and the addresses that go with them. */
+#define INTO_VECTOR(vector) &vector[0], &vector[1], &vector[2]
 #define PLANE "(dddd)"
 #define INTO_PLANE(plane) &plane.a, &plane.b, &plane.c, &plane.d
 #define FRAME "((ffff)(ffff)(ffff))"

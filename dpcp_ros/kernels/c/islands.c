@@ -1,46 +1,47 @@
 /* How far above the ground a ground point may lie: as far as the terrain around it. */
-#include "grid.h"
+#include "circle.h"
 
 /* The bands that hold a point, from the inside out. */
 typedef struct {
     int count, at[BANDS];
-} Seen;
+    float radius[BANDS];
+} Used;
 
-INLINE void carry(const float *restrict tops, float *restrict last)
+INLINE void carry(const Ticks *restrict tops, Ticks *restrict last)
 {
     EACH_RAY(i)
-        last[i] = chosen(tops[i] == tops[i], tops[i], last[i]);
+        last[i] = (tops[i] & -(tops[i] != GAP)) | (last[i] & -(tops[i] == GAP));
 }
 
 /* Set each top to the gap's fill, or to the tops on both sides where those are higher. */
-INLINE void bridge(Relief *restrict band, const float *restrict next, int reach)
+INLINE void bridge(Relief *restrict band, const Ticks *restrict next, int reach)
 {
     Circle circle;
-    float *across = band_of(&circle);
+    Ticks *across = band_of(&circle);
     EACH_RAY(i)
-        across[i] = larger(band->top[i], -INFINITY);
+        across[i] = band->top[i];
     filter(&circle, reach, false);
     filter(&circle, reach, true);
     EACH_RAY(i) {
-        float filled = smaller(band->terrain[i], next[i]);
-        band->top[i] = chosen(band->top[i] == band->top[i], filled, larger(across[i], filled));
+        Ticks filled = lower(band->terrain[i], next[i]), bridged = higher(across[i], filled);
+        band->top[i] = band->top[i] == GAP ? bridged : filled;
     }
 }
 
 /* Fill the gaps along each ray with the lower of their two ends. */
-INLINE void fill_gaps(Relief *restrict relief, const Seen *seen, Grid grid, Rules rules)
+INLINE void fill_gaps(Relief *restrict relief, const Used *used, Rules rules)
 {
-    _Alignas(64) float last[RAYS] = {0}, next[RAYS] = {0};
-    for (int k = 0; k < seen->count; k++) {
-        Relief *band = &relief[seen->at[k]];
+    _Alignas(64) Ticks last[RAYS] = {0}, next[RAYS] = {0};
+    for (int k = 0; k < used->count; k++) {
+        Relief *band = &relief[used->at[k]];
         carry(band->top, last);
         EACH_RAY(i)
             band->terrain[i] = last[i];
     }
-    for (int k = seen->count - 1; k >= 0; k--) {
-        Relief *band = &relief[seen->at[k]];
+    for (int k = used->count - 1; k >= 0; k--) {
+        Relief *band = &relief[used->at[k]];
         carry(band->top, next);
-        int reach = rays_in(rules.sparse, middle_of(span_of(grid, seen->at[k])));
+        int reach = rays_in(rules.sparse, used->radius[k]);
         bridge(band, next, reach < SLOTS ? reach : SLOTS);
     }
 }
@@ -49,7 +50,7 @@ INLINE void fill_gaps(Relief *restrict relief, const Seen *seen, Grid grid, Rule
 INLINE void widen_tops(Relief *restrict band, int reach)
 {
     Circle circle;
-    float *tops = band_of(&circle);
+    Ticks *tops = band_of(&circle);
     EACH_RAY(i)
         tops[i] = band->ground[i] + band->top[i];
     wrap(tops, 1);
@@ -59,79 +60,105 @@ INLINE void widen_tops(Relief *restrict band, int reach)
 }
 
 /* Keep of a band's tops what is long, across the rays or along them. */
-INLINE void keep_long(Relief *relief, const Seen *seen, int k, Grid grid, Rules rules)
+INLINE void keep_long(Relief *relief, const Used *used, int k, Grid grid, Rules rules)
 {
     Circle circle;
-    Relief *restrict own = &relief[seen->at[k]];
-    float *across = band_of(&circle), radius = middle_of(span_of(grid, seen->at[k]));
+    Relief *restrict own = &relief[used->at[k]];
+    Ticks *across = band_of(&circle);
+    float radius = used->radius[k], end = radius + rules.deepest;
     EACH_RAY(i)
         across[i] = own->ground[i] + own->top[i];
     cut_narrow(&circle, rules.longest * (1 + radius / rules.doubling), radius);
-    float end = radius + rules.longest;
-    for (int j = k + 1; j < seen->count && grid.edges[seen->at[j - 1]] < end; j++) {
-        const float *restrict outer = relief[seen->at[j]].terrain;
-        EACH_RAY(i)
-            own->terrain[i] = smaller(own->terrain[i], outer[i]);
-    }
+    _Alignas(64) Ticks along[RAYS];
+    bool has_room = grid.edges[used->at[used->count - 1]] >= end;
     EACH_RAY(i)
-        own->terrain[i] = larger(larger(across[i] - own->ground[i], own->terrain[i]), 0);
+        along[i] = own->terrain[i] & -has_room;
+    for (int j = k + 1; j < used->count && grid.edges[used->at[j - 1]] < end; j++)
+        EACH_RAY(i)
+            along[i] = lower(along[i], relief[used->at[j]].terrain[i]);
+    EACH_RAY(i)
+        own->terrain[i] = higher(higher(across[i] - own->ground[i], along[i]), 0);
 }
 
 /* Raise a band's terrain to its tops, where they adjoin terrain as high in the band `from`. */
-INLINE void adjoin(Relief *restrict band, const Relief *restrict from, int reach)
+INLINE void adjoin(Relief *restrict band, const Relief *restrict from, float radius, Rules rules)
 {
     Circle circle;
-    float *beside = band_of(&circle);
+    Ticks *beside = band_of(&circle);
+    Ticks ripple = rise_of(rules.ripple * rules.threshold);
+    int reach = rays_in(rules.joint, radius);
     EACH_RAY(i)
         beside[i] = from->terrain[i];
-    filter(&circle, reach, false);
+    filter(&circle, reach < SLOTS / 2 ? reach : SLOTS / 2, false);
     EACH_RAY(i)
-        band->terrain[i] = larger(band->terrain[i], smaller(band->top[i], beside[i]));
+        band->terrain[i] = higher(band->terrain[i], lower(band->top[i], beside[i] + ripple));
 }
 
-INLINE void lay_band(Spans spans, int band, float radius, Rules rules,
-                     const Relief *restrict relief, Surface *restrict surface)
-{
-    _Alignas(64) float roughness[RAYS];
-    float foot = rules.threshold * rules.margin;
-    float least = foot * (1 + radius / rules.doubling);
-    spread(spans.roughness + band / DEPTH * SECTORS, roughness);
-    const float *restrict edges = spans.ahead[band].is_edge;
-    EACH_RAY(i) {
-        float mark = relief->mark[i], scatter = rules.scatter * roughness[i];
-        float highest = larger(step_in(roughness[i], rules), rules.threshold);
-        float margin = mark == TALL ? larger(foot, scatter) * rules.foot : larger(least, scatter);
-        float ceiling = smaller(relief->terrain[i], highest) +
-                        (mark == FLIGHT ? larger(highest, margin) : margin);
+/* What the roughness of a ring's cells allows. */
+typedef struct {
+    _Alignas(64) Ticks highest[RAYS], scatter[RAYS];
+} Allowance;
 
-        surface[i] = (Surface){relief->ground[i], edges[i] > 0 ? -ceiling : ceiling};
+INLINE void allow(const float *restrict roughness, Rules rules, Allowance *restrict allowance)
+{
+    Ticks highest[SECTORS], scatter[SECTORS];
+    for (int i = 0; i < SECTORS; i++) {
+        highest[i] = rise_of(larger(step_in(roughness[i], rules), rules.threshold));
+        scatter[i] = rise_of(rules.scatter * roughness[i]);
+    }
+    SPREAD(highest, allowance->highest);
+    SPREAD(scatter, allowance->scatter);
+}
+
+INLINE void lay_band(const Relief *restrict band, const Allowance *restrict allowance, float radius,
+                     Rules rules, Surface *restrict surface)
+{
+    Circle circle;
+    Ticks *levels = band_of(&circle), step = rise_of(rules.step), kerb = rise_of(rules.kerb);
+    Ticks foot = rise_of(rules.threshold * rules.margin), slack = rise_of(rules.slack * radius);
+    Ticks least = rise_of(rules.threshold * rules.margin * (1 + radius / rules.doubling));
+    EACH_RAY(i) {
+        Ticks level = band->ground[i] + lower(band->terrain[i], step);
+        levels[i] = band->mark[i] % BRINK == TALL ? -HIGHEST : level;
+    }
+    wrap(levels, 1);
+    EACH_RAY(i) {
+        Ticks mark = band->mark[i] & (BRINK - 1), ground = band->ground[i];
+        Ticks highest = allowance->highest[i];
+        Ticks beside = higher(higher(levels[i - 1], levels[i + 1]), ground) - ground - slack;
+        Ticks terrain = higher(lower(beside, kerb), lower(band->terrain[i], highest));
+        Ticks plain = mark == TALL ? foot : least, rough = higher(plain, allowance->scatter[i]);
+        Ticks margin = band->top[i] > (Ticks)(terrain + rough) ? plain : rough;
+        Ticks ceiling = terrain + higher(margin, mark == FLIGHT ? highest : 1);
+        surface[i] = (Surface){ground, band->mark[i] >= BRINK ? -ceiling : ceiling};
     }
 }
 
 KERNEL void lay_ceilings(Spans spans, Grid grid, Rules rules, Relief *relief, Surface *surface)
 {
-    Seen seen = {0};
-    int reaches[BANDS];
+    Used used = {0};
     for (int band = 0; band < BANDS; band++)
-        if (!is_empty(spans, band))
-            seen.at[seen.count++] = band;
-    fill_gaps(relief, &seen, grid, rules);
-    for (int k = 0; k < seen.count; k++) {
-        int reach = rays_in(rules.joint, middle_of(span_of(grid, seen.at[k])));
-        reaches[k] = reach < SLOTS / 2 ? reach : SLOTS / 2;
-        widen_tops(&relief[seen.at[k]],
-                   rays_in(2 * rules.joint, middle_of(span_of(grid, seen.at[k]))) > 0);
-    }
-    for (int k = 0; k < seen.count; k++) {
-        keep_long(relief, &seen, k, grid, rules);
+        if (spans.is_used[band]) {
+            used.radius[used.count] = middle_of(span_of(grid, band));
+            used.at[used.count++] = band;
+        }
+    fill_gaps(relief, &used, rules);
+    for (int k = 0; k < used.count; k++)
+        widen_tops(&relief[used.at[k]], rays_in(rules.sparse, used.radius[k]) > 0);
+    for (int k = 0; k < used.count; k++) {
+        keep_long(relief, &used, k, grid, rules);
         if (k > 0)
-            adjoin(&relief[seen.at[k]], &relief[seen.at[k - 1]], reaches[k]);
+            adjoin(&relief[used.at[k]], &relief[used.at[k - 1]], used.radius[k], rules);
     }
-    for (int k = seen.count - 1; k >= 0; k--) {
-        int band = seen.at[k];
-        if (k < seen.count - 1)
-            adjoin(&relief[band], &relief[seen.at[k + 1]], reaches[k]);
-        float radius = middle_of(span_of(grid, band));
-        lay_band(spans, band, radius, rules, &relief[band], surface + band * RAYS);
+    Allowance allowance;
+    for (int k = used.count - 1, ring = RINGS; k >= 0; k--) {
+        int band = used.at[k];
+        if (k < used.count - 1)
+            adjoin(&relief[band], &relief[used.at[k + 1]], used.radius[k], rules);
+        if (ring != band / DEPTH) {
+            ring = band / DEPTH;
+            allow(spans.roughness + ring * SECTORS, rules, &allowance);
+        }
+        lay_band(&relief[band], &allowance, used.radius[k], rules, surface + band * RAYS);
     }
 }

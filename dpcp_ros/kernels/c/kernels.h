@@ -24,7 +24,12 @@
 /* A helper must be inlined to be compiled for its caller's level. */
 #define INLINE static inline __attribute__((always_inline))
 
-enum { BLOCK = 1024 }; /* Points that go from a vectorised loop to a scalar one on the stack. */
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "The kernels read small numbers in pairs, low one first."
+#endif
+
+enum { RUN_LENGTH = 256 }; /* Points that go through several loops together, within the cache. */
+enum { BLOCK = 1024 }; /* The same for loops that keep little for each point. */
 
 /* The caller's array: float32 or float64, with any strides and alignment. */
 typedef struct {
@@ -62,6 +67,11 @@ INLINE float apply(const float row[4], float x, float y, float z)
 INLINE ptrdiff_t block_size(ptrdiff_t first, ptrdiff_t count)
 {
     return count - first < BLOCK ? count - first : BLOCK;
+}
+
+INLINE ptrdiff_t run_size(ptrdiff_t first, ptrdiff_t count)
+{
+    return count - first < RUN_LENGTH ? count - first : RUN_LENGTH;
 }
 
 INLINE uint32_t bits_of(float value)

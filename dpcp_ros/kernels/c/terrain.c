@@ -1,5 +1,6 @@
 /* The walk outward: which columns the vehicle can reach, and the ground under every column. */
 #include "cells.h"
+#include "circle.h"
 
 /* Each cell's plane along each of its rays: the height at a range is offset + slope x range. */
 typedef struct {
@@ -13,182 +14,180 @@ typedef struct {
 
 /* One band's inputs. */
 typedef struct {
-    const float *restrict middles, *restrict steps;
-    const Extent *restrict extents;
-    const Ahead *ahead;
+    const Heights *restrict own;
+    const Ahead *restrict ahead;
+    const float *restrict steps;
     Span span;
 } Band;
+
+/* The height in each column that may be ground, and how far what is wide rises over the plane. */
+typedef struct {
+    _Alignas(64) float height[RAYS], widely[RAYS];
+} Bases;
 
 INLINE void draw_lines(const Cells *restrict planes, const Directions *restrict directions,
                        Lines *restrict lines)
 {
-    _Alignas(64) float slope_x[RAYS], slope_y[RAYS];
-    spread(planes->x, lines->x), spread(planes->y, lines->y), spread(planes->z, lines->z);
-    spread(planes->slope_x, slope_x), spread(planes->slope_y, slope_y);
-    EACH_RAY(i) {
-        lines->offset[i] = lines->z[i] - slope_x[i] * lines->x[i] - slope_y[i] * lines->y[i];
+    _Alignas(64) float offset[SECTORS], slope_x[RAYS], slope_y[RAYS];
+    EACH_LANE(i)
+        offset[i] = planes->z[i] - planes->slope_x[i] * planes->x[i] - planes->slope_y[i] * planes->y[i];
+    SPREAD(offset, lines->offset);
+    SPREAD(planes->slope_x, slope_x);
+    SPREAD(planes->slope_y, slope_y);
+    EACH_RAY(i)
         lines->slope[i] = slope_x[i] * directions->x[i] + slope_y[i] * directions->y[i];
-    }
 }
 
-/* Fill each column's base, and the height in the band's middle of what is wide. */
+/* A reflection's `widely` is NaN. */
 INLINE void find_bases(Band band, Rules rules, const Lines *restrict lines,
-                       const Trail *restrict trail, float *restrict bases, int *restrict is_echo,
-                       Circle *restrict circle)
+                       const Trail *restrict trail, Bases *restrict bases, float *restrict ranges)
 {
-    float *wide = band_of(circle), radius = middle_of(band.span);
+    _Alignas(64) float expected[RAYS], profile[RAYS], apart[RAYS];
+    float radius = middle_of(band.span);
     EACH_RAY(i) {
-        float expected = lines->offset[i] + lines->slope[i] * radius;
-        float middle = band.middles[i], low = band.extents[i].bottom;
-        float base = bases[i] = fabsf(middle - expected) < fabsf(low - expected) ? middle : low;
-        float own = base - lines->slope[i] * (range_in(band.span, base) - radius);
+        float slope = lines->slope[i], plane = expected[i] = lines->offset[i] + slope * radius;
+        float middle = band.own->middle[i], low = band.own->bottom[i];
+        float base = bases->height[i] = fabsf(middle - plane) < fabsf(low - plane) ? middle : low;
+        float own = base - slope * ((ranges[i] = range_in(band.span, base)) - radius);
         float next = band.ahead->height[i], ahead = band.ahead->range[i] - radius;
         float last = trail->height[i], behind = radius - trail->range[i];
-        float carried = last + lines->slope[i] * behind;
-        float between = last + (next - last) * (behind / (behind + ahead));
-        float open = chosen(ahead < INFINITY, between, carried);
-        float hidden = next - lines->slope[i] * ahead;
+        float open = last + behind * chosen(ahead < INFINITY, (next - last) / (behind + ahead), slope);
+        float hidden = next - slope * ahead;
         float guess = chosen((trail->crest[i] == INFINITY) & (ahead > rules.stride), open, hidden);
-        wide[i] = smaller(chosen(middle < INFINITY, own, guess), INFINITY);
+        profile[i] = smaller(chosen(middle < INFINITY, own, guess), INFINITY);
     }
-    wrap(wide, 1);
-    EACH_RAY(i) {
-        float apart = larger(fabsf(wide[i] - wide[i - 1]), fabsf(wide[i] - wide[i + 1]));
-        float sunk = lines->offset[i] + lines->slope[i] * radius - wide[i];
-        is_echo[i] = (apart > rules.step) & (sunk > rules.step);
+    measure_apart(profile, apart);
+    Circle circle;
+    Ticks *wide = band_of(&circle);
+    EACH_RAY(i) { /* A reflection must not make the ground beside it look narrow. */
+        int is_echo = (apart[i] > rules.step) & (expected[i] - profile[i] > rules.step);
+        wide[i] = level_of(chosen(is_echo, INFINITY, profile[i]));
+        expected[i] = chosen(is_echo, NAN, expected[i]);
     }
-    EACH_RAY(i) /* A reflection must not make the ground beside it look narrow. */
-        wide[i] = is_echo[i] ? INFINITY : wide[i];
-    cut_narrow(circle, rules.widest, radius);
+    cut_narrow(&circle, rules.widest, radius);
+    EACH_RAY(i)
+        bases->widely[i] = larger(0, (float)wide[i] / TICKS - expected[i]);
 }
 
 INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules rules,
                          const Lines *restrict lines, Trail *restrict trail, float *restrict rises,
-                         float *restrict ranges, float *restrict marks)
+                         float *restrict ranges, int *restrict marks)
 {
-    _Alignas(64) float bases[RAYS];
-    _Alignas(64) int is_echo[RAYS];
-    Circle circle;
-    find_bases(band, rules, lines, trail, bases, is_echo, &circle);
-    const float *wide = band_of(&circle), radius = middle_of(band.span);
+    Bases bases;
+    find_bases(band, rules, lines, trail, &bases, ranges);
     EACH_RAY(i) {
-        float base = bases[i], top = -band.extents[i].minus_top, slope = lines->slope[i];
-        float range = ranges[i] = range_in(band.span, base), top_range = range_in(band.span, top);
+        float base = bases.height[i], top = band.own->top[i], slope = lines->slope[i];
+        float range = ranges[i], top_range = range_in(band.span, top), widely = bases.widely[i];
         float expected = lines->offset[i] + slope * range, rise = base - expected;
-        float last = trail->height[i], crest = trail->crest[i];
-        float gap = larger(range - trail->range[i], 0);
-        int is_seen = band.middles[i] < INFINITY, is_near = gap < rules.stride;
+        float last = trail->height[i], last_range = trail->range[i], crest = trail->crest[i];
+        float gap = larger(range - last_range, 0);
+        int is_seen = band.own->middle[i] < INFINITY, is_near = gap < rules.stride;
 
         float foot = smaller(is_near ? larger(last, expected) : expected, base);
-        float steep = larger(rules.noise, rules.slope * fabsf(top_range - range));
+        float steep = larger(rules.noise, rules.slope * (fabsf(top_range - range) + band.span.width / PLACES));
         int is_face = is_seen & (top - foot > band.steps[i]) & (top - base > steep);
         int is_shelf = base > crest - rules.step;
 
-        float next_range = band.ahead->range[i];
+        float next_range = band.ahead->range[i], summit = band.ahead->summit[i];
         float onward = (band.ahead->height[i] - top) / (next_range - top_range);
-        int goes_on = (onward < rules.slope) & (next_range - range < rules.stride);
-        float climb = larger(larger(masked(onward, goes_on), slope), 0);
-        float most = smaller(rules.step + climb * gap, rules.rise + larger(slope, 0) * gap);
+        int is_followed = next_range - range < rules.stride;
+        int goes_on = is_followed & (onward < rules.slope);
+        int is_walled = is_followed & !goes_on & (band.ahead->height[i] - top > rules.step);
+        float uphill = larger(slope, 0), climb = larger(masked(onward, goes_on), uphill);
+        float most = smaller(rules.step + climb * gap, rules.rise + uphill * gap);
         int is_climbed = is_near & !is_shelf & (base - last <= most) &
                          (last - base < rules.step + rules.grade * gap);
+        is_climbed |= (crest == INFINITY) & goes_on & (base > last) &
+                      (base - last <= rules.step + onward * gap) & (summit - base > rules.rise);
 
         float dx = range * directions->x[i] - lines->x[i];
         float dy = range * directions->y[i] - lines->y[i], distance = sqrtf(dx * dx + dy * dy);
-        float grade = smaller(larger(smaller(onward, rules.grade), rules.bend), rules.grade);
+        float grade = larger(smaller(masked(onward, !is_walled), rules.grade), rules.bend);
         float up = rules.step + masked(grade * smaller(distance, gap), !is_shelf);
         float down = larger(rules.rise + rules.grade * distance, 2 * rules.sight * distance);
-        int is_expected = (base - larger(expected, lines->z[i]) < smaller(up, rules.rise)) &
+        float known = chosen(is_shelf, lines->z[i], larger(expected, lines->z[i]));
+        int is_expected = (base - known < smaller(up, rules.rise)) &
                           (smaller(expected, lines->z[i]) - base < down);
 
-        int is_seed = is_seen & !is_face & !is_echo[i] & (is_climbed | is_expected);
+        int is_seed = is_seen & !is_face & (widely == widely) & (is_climbed | is_expected);
         int is_flight =
-            is_seed & is_climbed & (larger(band.ahead->summit[i], base) - expected > rules.rise);
-        float widely = larger(wide[i] - (lines->offset[i] + slope * radius), 0);
-        rises[i] = is_seed ? (is_flight ? rise : smaller(rise, widely)) : INFINITY;
-        marks[i] = is_face | (is_shelf & !is_seed) ? TALL : is_flight ? FLIGHT : LOW;
+            is_seed & is_climbed & (larger(summit, base) - expected > rules.rise);
+        float lift = masked(is_flight ? rise : widely, !is_walled);
+        rises[i] = chosen(is_seed, smaller(rise, lift), INFINITY);
+        marks[i] = !(is_face | (is_shelf & !is_seed)) + is_flight;
 
         float higher = crest < INFINITY ? larger(crest, top) : top;
-        trail->crest[i] = is_face ? higher : is_seed ? INFINITY : crest;
-        trail->height[i] = is_seed ? smaller(top, base + rules.step) : last;
-        trail->range[i] = is_seed ? range : trail->range[i];
+        trail->crest[i] = chosen(is_face, higher, chosen(is_seed, INFINITY, crest));
+        trail->height[i] = chosen(is_seed, smaller(top, base + rules.step), last);
+        trail->range[i] = chosen(is_seed, range, last_range);
     }
 }
 
-INLINE void lay_ground(Band band, Rules rules, const Lines *restrict lines, Relief *restrict relief)
+INLINE void lay_ground(Band band, Rules rules, const Lines *restrict lines,
+                       const int *restrict marks, Relief *restrict relief)
 {
-    _Alignas(64) float tops[RAYS];
+    _Alignas(64) float apart[RAYS];
+    measure_apart(band.ahead->height, apart);
     float radius = middle_of(band.span);
     EACH_RAY(i) {
-        float top = -band.extents[i].minus_top, own = range_in(band.span, top);
-        int is_seen = band.middles[i] < INFINITY;
-        relief->ground[i] = lines->offset[i] + lines->slope[i] * chosen(is_seen, own, radius);
-        tops[i] = chosen(is_seen, top - relief->ground[i], NAN);
-    }
-    EACH_RAY(i) {
-        float top = tops[i], mark = relief->mark[i];
-        int is_low = (top <= larger(band.steps[i], rules.threshold)) & (mark != TALL);
-        relief->top[i] = masked(top, is_low | (band.middles[i] == INFINITY));
-        relief->mark[i] = masked(mark, is_low | (mark == FLIGHT));
-    }
-}
-
-/* Keep the edges where the ground falls below its own slope, and as far in the next rays. */
-INLINE void confirm_edges(const Lines *restrict lines, Rules rules, Ahead *restrict ahead)
-{
-    Circle circle;
-    float *next = band_of(&circle);
-    EACH_RAY(i)
-        next[i] = ahead->height[i];
-    wrap(next, 1);
-    EACH_RAY(i) {
-        float fall = lines->offset[i] + lines->slope[i] * ahead->range[i] - next[i];
-        float apart = larger(fabsf(next[i] - next[i - 1]), fabsf(next[i] - next[i + 1]));
-        ahead->is_edge[i] = masked(ahead->is_edge[i], (fall > rules.step) & (apart < rules.step));
+        float offset = lines->offset[i], slope = lines->slope[i], top = band.own->top[i];
+        int is_seen = band.own->middle[i] < INFINITY, mark = marks[i];
+        float ground = offset + slope * chosen(is_seen, range_in(band.span, top), radius);
+        int is_low = (top - ground <= larger(band.steps[i], rules.threshold)) & (mark != TALL);
+        float fall = offset + slope * band.ahead->range[i] - band.ahead->height[i];
+        int is_brink = (band.own->is_edge[i] > 0) & (fall > rules.step) & (apart[i] < rules.step);
+        int height = rise_of(masked(top - ground, is_low));
+        relief->ground[i] = level_of(ground);
+        relief->top[i] = (height & -is_seen) | (GAP & (is_seen - 1));
+        relief->mark[i] = (mark & -((is_low & is_seen) | (mark == FLIGHT))) + BRINK * is_brink;
     }
 }
 
 KERNEL void walk_rings(Spans spans, Grid grid, Rules rules, Descent descent, Relief *relief,
-                       Cells *cells)
+                       Cells *cells, Start start)
 {
     Cells planes = {0};
-    Trail trail = {0};
+    Trail trail;
     EACH_LANE(i) {
         planes.x[i] = grid.directions->x[i * SLOTS + SLOTS / 2] * rules.lever;
         planes.y[i] = grid.directions->y[i * SLOTS + SLOTS / 2] * rules.lever;
+        planes.z[i] = start.z + start.slope_x * planes.x[i] + start.slope_y * planes.y[i];
+        planes.slope_x[i] = start.slope_x, planes.slope_y[i] = start.slope_y;
     }
+    SPREAD(planes.z, trail.height);
     EACH_RAY(i)
         trail.range[i] = rules.lever, trail.crest[i] = INFINITY;
     for (int ring = 0, first = 0; ring < RINGS; ring++, first += DEPTH) {
-        _Alignas(64) float steps[RAYS];
+        _Alignas(64) float by_cell[SECTORS], steps[RAYS];
+        _Alignas(64) int marks[DEPTH][RAYS];
         Band bands[DEPTH];
         int at[DEPTH], count = 0;
         for (int band = first; band < first + DEPTH; band++)
-            if (!is_empty(spans, band)) {
-                bands[count] =
-                    (Band){spans.middles + band * RAYS, steps, spans.extents + band * RAYS,
-                           &spans.ahead[band], span_of(grid, band)};
+            if (spans.is_used[band]) {
+                bands[count] = (Band){&spans.heights[band], &spans.ahead[band], steps, span_of(grid, band)};
                 at[count++] = band;
             }
         if (!count)
             continue;
-        spread(spans.roughness + ring * SECTORS, steps);
-        EACH_RAY(i)
-            steps[i] = step_in(steps[i], rules);
+        EACH_LANE(i)
+            by_cell[i] = step_in(spans.roughness[ring * SECTORS + i], rules);
+        SPREAD(by_cell, steps);
 
         Lines lines;
         Seeds seeds;
         take_nearest(&planes, grid.directions, grid.edges[first + DEPTH / 2]);
         draw_lines(&planes, grid.directions, &lines);
+        SPREAD(planes.x, lines.x);
+        SPREAD(planes.y, lines.y);
+        SPREAD(planes.z, lines.z);
         for (int k = 0; k < count; k++)
             choose_seeds(bands[k], grid.directions, rules, &lines, &trail, seeds.rise[k],
-                         seeds.range[k], relief[at[k]].mark);
+                         seeds.range[k], marks[k]);
         float lift = (grid.edges[first + DEPTH] - grid.edges[first]) * rules.lift;
         fit_cells(&seeds, count, grid.directions, &planes, lift, rules, descent);
         cells[ring] = planes;
         draw_lines(&planes, grid.directions, &lines);
-        for (int k = 0; k < count; k++) {
-            lay_ground(bands[k], rules, &lines, &relief[at[k]]);
-            confirm_edges(&lines, rules, &spans.ahead[at[k]]);
-        }
+        for (int k = 0; k < count; k++)
+            lay_ground(bands[k], rules, &lines, marks[k], &relief[at[k]]);
     }
 }

@@ -4,13 +4,16 @@ Each twin has its C kernel's signature and rounds as it does, so both give the s
 why the arithmetic is float32, spelt out in a fixed order, and never a BLAS call.
 """
 
-from dpcp_ros.kernels.twins.columns import bin_points, label_columns, span_columns
+from dpcp_ros.kernels.twins.columns import bin_points, span_columns
 from dpcp_ros.kernels.twins.islands import lay_ceilings
+from dpcp_ros.kernels.twins.labels import label_columns
 from dpcp_ros.kernels.twins.openness import open_columns, weigh_columns
 from dpcp_ros.kernels.twins.plane import fit_plane
-from dpcp_ros.kernels.twins.points import copy_records, hide_box, label_plane, read_points, sample
-from dpcp_ros.kernels.twins.rays import look_ahead, measure_roughness
+from dpcp_ros.kernels.twins.points import copy_records, label_plane, sample
+from dpcp_ros.kernels.twins.rays import look_ahead
+from dpcp_ros.kernels.twins.reading import read_points
 from dpcp_ros.kernels.twins.retired import keep_lowest, rank_points
+from dpcp_ros.kernels.twins.roughness import measure_roughness
 from dpcp_ros.kernels.twins.shape import count_layers, measure_spread
 from dpcp_ros.kernels.twins.terrain import walk_rings
 
@@ -19,7 +22,6 @@ __all__ = [
     "copy_records",
     "count_layers",
     "fit_plane",
-    "hide_box",
     "keep_lowest",
     "label_columns",
     "label_plane",

@@ -1,75 +1,70 @@
-"""Twins of c/columns.c: the terrain's loops over every point, into columns and back out."""
+"""Twin of c/columns.h: sorting points into upright columns, and keeping three heights of each."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dpcp_ros.kernels.twins.geometry import apply, read, slot_of
 from dpcp_ros.kernels.twins.psgm import ONE
-from dpcp_ros.kernels.types import Bytes, Floats, Frame, Mask, Points, Shorts
-from dpcp_ros.kernels.types.terrain import BANDS, COLUMNS, PLACES, RAYS, Kind, Spans
+from dpcp_ros.kernels.types import Floats, Frame, Points, Shorts
+from dpcp_ros.kernels.types.terrain import BANDS, COLUMNS, PLACES, RAYS, SLAB, TABLE, Spans
+
+Integers = NDArray[np.int32]
+UNSEEN = np.uint32(2**32 - 1)
+SIGN = np.int32(-(2**31))
 
 
-def bin_points(points: Points, frame: Frame, columns: Shorts, heights: Floats) -> None:
-    """Fill `columns` and `heights` (N,) in a frame. An invalid point's height is NaN.
+@np.errstate(all="ignore")
+def bin_points(points: Points, frame: Frame, columns: Shorts, heights: Floats) -> Integers:
+    """Fill `columns` and `heights` (N,) in a frame, and return each point's place in its band.
 
-    Bands are even in r / (r + 1), so they widen with the range r and reach any distance. A height's
-    last bits hold the point's place in its band, so the lowest point of a column keeps its range.
+    Bands are even in r / (r + 1), so they widen with the range r and reach any distance. An invalid
+    point's height is NaN.
     """
     xyz, valid = read(points)
     xyz[0, ~valid] = np.nan
     u, v, exact = (apply(row, xyz) for row in frame)
-    with np.errstate(all="ignore"):
-        ranges = np.sqrt(u * u + v * v)
-        places = np.fmin(ranges / (ranges + ONE) * np.float32(BANDS * PLACES), BANDS * PLACES - 1)
-    band, place = np.divmod(places.astype(np.uint32), np.uint32(PLACES))
-    bits = exact.view(np.uint32) & ~np.uint32(PLACES - 1) | place
+    ranges = np.sqrt(u * u + v * v)
+    places = np.fmin(ranges / (ranges + ONE) * np.float32(BANDS * PLACES), BANDS * PLACES - 1)
+    band, place = np.divmod(places.astype(np.int32), np.int32(PLACES))
     columns[:] = np.where(ranges < np.inf, band * RAYS + slot_of(u, v, ranges, RAYS // 4), COLUMNS)
-    heights[:] = np.where(ranges < np.inf, bits.view(np.float32), np.nan)
+    heights[:] = np.where(ranges < np.inf, exact, np.nan)
+    return np.asarray(place)
 
 
-def span_columns(columns: Shorts, heights: Floats, reach: float, spans: Spans) -> None:
-    """Fill `spans` with each column's middle, and its extremes within `reach` of that.
-
-    So a canopy or a deep reflection does not make a column look upright.
-    """
-    middles, extents = spans[:2]
-    index = columns.astype(np.intp)
-    one, rest = np.uint32(1), np.uint32(31)
-    # With its sign rotated to the end, a float orders as an integer by its distance from zero.
-    bits = heights.view(np.uint32)
-    keys = np.full(len(middles), np.float32(np.inf).view(np.uint32) << one, dtype=np.uint32)
-    np.minimum.at(keys, index, bits << one | bits >> rest)
-    middles[:] = (keys >> one | keys << rest).view(np.float32)
-    extents[:, 0], extents[:, 1] = middles, -middles
-    with np.errstate(all="ignore"):
-        near = np.flatnonzero(abs(heights - middles[index]) <= np.float32(reach))
-    np.minimum.at(extents[:, 0], index[near], heights[near])
-    np.minimum.at(extents[:, 1], index[near], -heights[near])
-
-
-def label_columns(
-    columns: Shorts,
-    surface: Floats,
-    depth: float,
-    heights: Floats,
-    inliers: Mask,
-    kinds: Bytes | None = None,
-    clearance: float = np.inf,
+@np.errstate(all="ignore")
+def span_columns(
+    columns: Shorts, heights: Floats, reach: float, spans: Spans, places: Integers | int = 0
 ) -> None:
-    """Measure `heights` (N,) from the ground, in place, and fill `inliers` and `kinds` (N,).
+    """Fill `spans` with each column's middle, and with its extremes within `reach` of that.
 
-    `surface` (TABLE, 2) is what `lay_ceilings` filled.
+    So a canopy or a deep reflection does not make a column look upright. For one pass to do that,
+    heights are cut into slabs of `reach`, in two ways that overlap by half, and the top is that of
+    the lowest slab from zero up. A height's last bits hold its point's place, and so its range.
     """
-    ground, ceiling = surface.take(columns, axis=0).T
-    with np.errstate(all="ignore"):
-        heights -= ground
-    is_under = heights < np.float32(-depth)
-    inliers[:] = ~is_under & (heights <= abs(ceiling))
-    if kinds is not None:
-        rules = {
-            Kind.UNDERGROUND: is_under,
-            Kind.EDGE: inliers & (ceiling < 0),
-            Kind.GROUND: inliers,
-            Kind.OVERHEAD: heights > np.float32(clearance),
-            Kind.INVALID: np.isnan(heights),
-        }
-        kinds[:] = np.select(list(rules.values()), list(rules), Kind.OBSTACLE)
+    scale, most = np.float32(SLAB) / np.float32(reach), np.float32(2**30)
+    levels = np.fmax(np.fmin(heights * scale, most), -most).astype(np.int32) & -PLACES | places
+    index, tables = columns.astype(np.intp), np.full((4, TABLE), UNSEEN)
+    orders = (
+        levels << 1 ^ levels >> 31,
+        levels ^ SIGN,
+        levels ^ np.int32(SLAB - 1),
+        (levels + np.int32(SLAB // 2)) ^ np.int32(SLAB - 1),
+    )
+    for table, keys in zip(tables, orders, strict=True):
+        np.minimum.at(table, index, keys.view(np.uint32))
+
+    nearest, lowest, top, shifted = tables[:, :COLUMNS].reshape(4, BANDS, RAYS)
+    middle = (nearest >> 1).view(np.int32) ^ -(nearest & 1).view(np.int32)
+    bottom = _within_reach(lowest.view(np.int32) ^ SIGN, middle, -1)
+    tops = np.array([top, shifted]).view(np.int32) ^ np.int32(SLAB - 1)
+    tops[1] -= SLAB // 2
+    extremes = np.array([middle, bottom, _within_reach(tops, middle, 1).max(axis=0)])
+    bits = (extremes.astype(np.float32) * (np.float32(reach) / np.float32(SLAB))).view(np.int32)
+    placed = (bits & -PLACES | extremes & PLACES - 1).view(np.float32)
+    spans.heights[:BANDS, :3] = np.where(nearest != UNSEEN, placed, np.inf).swapaxes(0, 1)
+    spans.heights[:BANDS, 3], spans.is_used[:] = 0, (nearest != UNSEEN).any(axis=1)
+
+
+def _within_reach(levels: Integers, middle: Integers, direction: int) -> Integers:
+    """Return the levels that lie up to one slab beyond the middle, and else the middle."""
+    return np.where(((levels - middle) * direction).view(np.uint32) <= SLAB, levels, middle)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dpcp_ros.kernels.twins.psgm import dot
-from dpcp_ros.kernels.types import Coefficients, Floats, Mask, Points
+from dpcp_ros.kernels.types import Coefficients, Floats, Mask, Points, Vector
 
 
 def read(points: Points) -> tuple[Floats, Mask]:
@@ -12,6 +12,13 @@ def read(points: Points) -> tuple[Floats, Mask]:
     with np.errstate(all="ignore"):
         xyz = np.array(points[:, :3].T, dtype=np.float32, order="C")
     return xyz, np.isfinite(xyz).all(axis=0) & (xyz != 0).any(axis=0)
+
+
+def less(points: Points, origin: Vector) -> Floats:
+    """Return the points less `origin` as (3, N), subtracted in their own precision."""
+    with np.errstate(all="ignore"):
+        offset = np.array(origin, dtype=points.dtype)[:, None]
+        return np.subtract(points[:, :3].T, offset, order="C").astype(np.float32, copy=False)
 
 
 def apply(row: Coefficients, xyz: Floats) -> Floats:

@@ -2,49 +2,16 @@
 
 import numpy as np
 
-from dpcp_ros.kernels.twins.geometry import apply, read
-from dpcp_ros.kernels.twins.psgm import dot
-from dpcp_ros.kernels.types import Bytes, Coefficients, Floats, Frame, Mask, Points, Shorts, Vector
-from dpcp_ros.kernels.types.points import UNRANKED
-
-MIXERS = np.array([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D], dtype=np.uint32)  # Odd, with mixed bits.
+from dpcp_ros.kernels.twins.geometry import less, read
+from dpcp_ros.kernels.types import Bytes, Coefficients, Floats, Mask, Points, Shorts, Vector
 
 
-@np.errstate(all="ignore")
-def read_points(
-    points: Points, origin: Vector, near: float, far: float, xyz: Floats, valid: Mask, ranks: Shorts
+def sample(
+    points: Points, ranks: Shorts, cut: int, out: Floats, origin: Vector = (0.0, 0.0, 0.0)
 ) -> int:
-    """Copy the points less `origin` into `xyz` (3, N), and fill `valid` and `ranks` (N,).
-
-    A valid point from `near` to `far` is ranked by a hash of its coordinates. So a sample does not
-    alias with a sensor's beams, and depends neither on the order nor on invalid points. Return how
-    many points have a rank.
-    """
-    xyz[:] = points[:, :3].T - np.array(origin, dtype=points.dtype)[:, None]
-    xyz[0, ~read(points)[1]] = np.nan
-    valid[:], squared = read(xyz.T)[1], dot(xyz, xyz)
-    in_band = valid & (squared >= np.float32(near * near)) & (squared <= np.float32(far * far))
-    x, y, z = (axis.view(np.uint32) * mixer for axis, mixer in zip(xyz, MIXERS, strict=True))
-    mixed = x + y + z
-    mixed = (mixed ^ (mixed >> np.uint32(15))) * MIXERS[1]
-    ranks[:] = np.where(in_band, mixed >> np.uint32(16), UNRANKED)
-    return int(np.count_nonzero(ranks != UNRANKED))
-
-
-def hide_box(box: Frame, xyz: Floats, inside: Mask, ranks: Shorts) -> int:
-    """Mark the points from -1 to 1 in the frame `box`, and make them invalid and unranked.
-
-    Return how many points still have a rank.
-    """
-    inside[:] = np.all([abs(apply(row, xyz)) < 1 for row in box], axis=0) & read(xyz.T)[1]
-    xyz[0, inside], ranks[inside] = np.nan, UNRANKED
-    return int(np.count_nonzero(ranks != UNRANKED))
-
-
-def sample(points: Points, ranks: Shorts, cut: int, out: Floats) -> int:
-    """Copy the points with a rank below `cut` into `out` (3, room); return how many."""
+    """Copy the points with a rank below `cut`, less `origin`, into `out` (3, room); count them."""
     chosen = np.flatnonzero(ranks < cut)[: out.shape[1]]
-    out[:, : len(chosen)] = read(points[chosen])[0]
+    out[:, : len(chosen)] = less(points[chosen], origin)
     return len(chosen)
 
 

@@ -3,17 +3,17 @@
 import numpy as np
 
 from dpcp_ros.kernels.twins.geometry import apply
-from dpcp_ros.kernels.twins.points import read_points
 from dpcp_ros.kernels.twins.psgm import ONE
+from dpcp_ros.kernels.twins.reading import read_points
 from dpcp_ros.kernels.types import Floats, Frame, Mask, Points, Shorts
+from dpcp_ros.kernels.types.points import Reading
 
 GRID = 64  # Cells along each side of the grid of lowest points.
 
 
 def rank_points(points: Points, near: float, far: float, valid: Mask, ranks: Shorts) -> int:
     """Fill `valid` and `ranks` (N,) as `read_points` does; return how many points have a rank."""
-    xyz = np.empty((3, len(points)), dtype=np.float32)
-    return read_points(points, (0.0, 0.0, 0.0), near, far, xyz, valid, ranks)
+    return read_points(points, Reading((0.0, 0.0, 0.0), near, far, valid, ranks), None, None)[0]
 
 
 @np.errstate(all="ignore")

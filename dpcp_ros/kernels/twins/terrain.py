@@ -5,25 +5,27 @@ from typing import NamedTuple
 import numpy as np
 
 from dpcp_ros.kernels.twins.bands import (
+    BRINK,
     FLIGHT,
+    GAP,
     INFINITY,
     LOW,
     TALL,
     ZERO,
-    beside,
-    cut_narrow,
     in_float32,
     larger,
+    level_of,
     maps_of,
     radii_of,
     ranges_of,
-    seen_bands,
+    rise_of,
     smaller,
     step_in,
 )
 from dpcp_ros.kernels.twins.cells import Planes, fit_cells, take_nearest
-from dpcp_ros.kernels.types import Descent, Floats, Mask
-from dpcp_ros.kernels.types.terrain import DEPTH, RAYS, SECTORS, SLOTS, Grid, Rules, Spans
+from dpcp_ros.kernels.twins.circle import cut_narrow, measure_apart
+from dpcp_ros.kernels.types import Descent, Floats, Mask, Ticks, Vector
+from dpcp_ros.kernels.types.terrain import DEPTH, PLACES, SECTORS, SLOTS, TICKS, Grid, Rules, Spans
 
 
 class Lines(NamedTuple):
@@ -57,24 +59,35 @@ class Band(NamedTuple):
     next_height: Floats
     next_range: Floats
     summit: Floats
+    is_edge: Floats
+    part: Floats
+    """How exactly those ranges are known."""
 
 
 @np.errstate(all="ignore")
 def walk_rings(
-    spans: Spans, grid: Grid, rules: Rules, descent: Descent, surface: Floats, cells: Floats
+    spans: Spans,
+    grid: Grid,
+    rules: Rules,
+    descent: Descent,
+    surface: Ticks,
+    cells: Floats,
+    start: Vector = (0.0, 0.0, 0.0),
 ) -> None:
-    """Follow the ground outward through the columns of `spans`.
+    """Follow the ground outward through the columns of `spans`, from a height and two slopes.
 
     Fill `surface` (BANDS, 4, RAYS) with each column's ground, the height over it of a top that may
-    be ground (else zero, or NaN in an empty column), and its mark. Fill `cells` (RINGS, 6, SECTORS)
+    be ground (else zero, or GAP in an empty column), and its mark. Fill `cells` (RINGS, 6, SECTORS)
     with each cell's Planes, and a 1 if it has a plane of its own.
     """
-    rules, maps, radii = in_float32(rules), maps_of(spans), radii_of(grid)
-    table = [*maps, *(ranges_of(each, grid) for each in maps), *spans.ahead.swapaxes(0, 1)[:3]]
+    rules, (*maps, edges), radii = in_float32(rules), maps_of(spans), radii_of(grid)
+    table = [*maps, *(ranges_of(each, grid) for each in maps), *spans.ahead.swapaxes(0, 1), edges]
+    table.append(np.diff(grid.edges) / np.float32(PLACES))
     x, y = grid.directions[:, SLOTS // 2 :: SLOTS] * rules.lever
-    planes = Planes(x, y, *np.zeros((3, SECTORS), dtype=np.float32))
-    trail = np.repeat(np.array([[rules.lever], [0], [np.inf]], dtype=np.float32), RAYS, axis=1)
-    seen = seen_bands(spans)
+    z, slope_x, slope_y = (np.full(SECTORS, each, dtype=np.float32) for each in start)
+    planes = Planes(x, y, z + slope_x * x + slope_y * y, slope_x, slope_y)
+    trail = np.array(np.broadcast_arrays(rules.lever, np.repeat(planes.z, SLOTS), INFINITY))
+    seen = np.flatnonzero(spans.is_used)
     for ring in np.unique(seen // DEPTH):
         bands = {at: Band._make(each[at] for each in table) for at in seen[seen // DEPTH == ring]}
         inner, middle, outer = grid.edges[ring * DEPTH :: DEPTH // 2][:3]
@@ -89,7 +102,7 @@ def walk_rings(
         cells[ring], lines = (*planes, accepted), Lines.of(planes, grid.directions)
         for at, band in bands.items():
             _lay_ground(band, radii[at], lines, larger(steps, rules.threshold), surface[at])
-            spans.ahead[at, 3] *= _is_drop(band, lines, rules)
+            surface[at, 2] += BRINK * _is_drop(band, lines, rules)
 
 
 def _bases(
@@ -106,18 +119,17 @@ def _bases(
     own = base - lines.slope * (ranges - radius)
     profile = smaller(np.where(is_seen, own, _guess(band, radius, rules, lines, trail)), INFINITY)
     # Lower ground is as low in the next rays. A reflection is not.
-    apart = larger(*(abs(profile - side) for side in beside(profile, 1)))
-    is_echo = (apart > rules.step) & (expected - profile > rules.step)
-    wide = cut_narrow(np.where(is_echo, INFINITY, profile), rules.widest, radius)
-    return base, ranges, larger(wide - expected, ZERO), is_echo
+    is_echo = (measure_apart(profile) > rules.step) & (expected - profile > rules.step)
+    wide = cut_narrow(level_of(np.where(is_echo, INFINITY, profile)), rules.widest, radius)
+    return base, ranges, larger(wide * np.float32(1 / TICKS) - expected, ZERO), is_echo
 
 
 def _guess(band: Band, radius: float, rules: Rules, lines: Lines, trail: Floats) -> Floats:
     """Return the height of empty columns. A beam that meets a box lands short of its neighbours."""
     last_range, last, crest = trail
     ahead, behind = band.next_range - radius, radius - last_range
-    between = last + (band.next_height - last) * (behind / (behind + ahead))
-    in_the_open = np.where(ahead < INFINITY, between, last + lines.slope * behind)
+    onward = (band.next_height - last) / (behind + ahead)
+    in_the_open = last + behind * np.where(ahead < INFINITY, onward, lines.slope)
     is_open = (crest == INFINITY) & (ahead > rules.stride)
     return np.where(is_open, in_the_open, band.next_height - lines.slope * ahead)
 
@@ -136,30 +148,38 @@ def _seeds(
 
     # A face is steep, and too tall to climb. A shelf is what lies on top of one.
     foot = smaller(np.where(is_near, larger(last, expected), expected), base)
-    steep = larger(rules.slope * abs(band.top_range - ranges), rules.noise)
+    steep = larger(rules.slope * (abs(band.top_range - ranges) + band.part), rules.noise)
     is_face = is_seen & (top - foot > steps) & (top - base > steep)
     is_shelf = base > crest - rules.step
 
     # Ground is reached by a step from the last ground on its ray, or lies near its cell's plane.
     onward = (band.next_height - top) / (band.next_range - band.top_range)
-    goes_on = (onward < rules.slope) & (band.next_range - ranges < rules.stride)
+    is_followed = band.next_range - ranges < rules.stride
+    goes_on = is_followed & (onward < rules.slope)
+    is_walled = is_followed & ~goes_on & (band.next_height - top > rules.step)
     climb = larger(larger(np.where(goes_on, onward, ZERO), lines.slope), ZERO)
     most = smaller(rules.step + climb * gap, rules.rise + larger(lines.slope, ZERO) * gap)
     is_climbed = is_near & ~is_shelf & (base - last <= most)
     is_climbed &= last - base < rules.step + rules.grade * gap
+    # A long climb may have begun unseen, as in the blind ring, if its line meets the last ground.
+    meets = (crest == INFINITY) & (base > last) & (base - last <= rules.step + onward * gap)
+    is_climbed |= meets & goes_on & (band.summit - base > rules.rise)
     x, y = ranges * grid.directions
     distance = np.sqrt((x - lines.x) * (x - lines.x) + (y - lines.y) * (y - lines.y))
-    # Ground that has risen goes on rising. The top of a platform does not.
-    grade = smaller(larger(smaller(onward, rules.grade), rules.bend), rules.grade)
+    # Ground that has risen goes on rising. The top of a platform does not, nor a wall's foot.
+    grade = larger(smaller(np.where(is_walled, ZERO, onward), rules.grade), rules.bend)
     down = larger(rules.rise + rules.grade * distance, 2 * rules.sight * distance)
     up = rules.step + np.where(is_shelf, ZERO, grade * smaller(distance, gap))
-    is_expected = base - larger(expected, lines.z) < smaller(up, rules.rise)
+    known = np.where(is_shelf, lines.z, larger(expected, lines.z))
+    is_expected = base - known < smaller(up, rules.rise)
     is_expected &= smaller(expected, lines.z) - base < down
 
-    # What is narrow does not lift the ground, unless it climbs on as stairs do.
+    # What is narrow does not lift the ground, unless it climbs on as stairs do. Nor does a point
+    # just before a wall, which may be on the wall.
     is_seed = is_seen & ~is_face & ~is_echo & (is_climbed | is_expected)
     is_flight = is_seed & is_climbed & (larger(band.summit, base) - expected > rules.rise)
-    rise = np.where(is_seed, np.where(is_flight, rise, smaller(rise, widely)), INFINITY)
+    lift = np.where(is_walled, ZERO, np.where(is_flight, rise, widely))
+    rise = np.where(is_seed, smaller(rise, lift), INFINITY)
     marks = np.where(is_face | (is_shelf & ~is_seed), TALL, np.where(is_flight, FLIGHT, LOW))
 
     higher = np.where(crest < INFINITY, larger(crest, top), top)
@@ -168,18 +188,18 @@ def _seeds(
     return np.array([x, y, rise]), marks
 
 
-def _lay_ground(band: Band, radius: float, lines: Lines, highest: Floats, relief: Floats) -> None:
+def _lay_ground(band: Band, radius: float, lines: Lines, highest: Floats, relief: Ticks) -> None:
     """Take a column's ground under its top point, so that a slope cannot lift a point above it."""
     is_seen, marks = band.middle < INFINITY, relief[2]
-    relief[0] = lines.at(np.where(is_seen, band.top_range, radius))
-    tops = band.top - relief[0]
+    ground = lines.at(np.where(is_seen, band.top_range, radius))
+    tops = band.top - ground
     is_low = is_seen & (tops <= highest) & (marks != TALL)
-    relief[1] = np.where(is_seen, np.where(is_low, tops, ZERO), np.nan)
+    relief[0], relief[1] = level_of(ground), np.where(is_seen, rise_of(tops) * is_low, GAP)
     relief[2] = np.where(marks == FLIGHT, FLIGHT, np.where(is_low, LOW, TALL))
 
 
 def _is_drop(band: Band, lines: Lines, rules: Rules) -> Mask:
     """Tell a drop from the foot of a ramp, and from a reflection, which is alone in its ray."""
     fall = lines.at(band.next_range) - band.next_height
-    apart = larger(*(abs(band.next_height - side) for side in beside(band.next_height, 1)))
-    return np.asarray((fall > rules.step) & (apart < rules.step))
+    is_wide = measure_apart(band.next_height) < rules.step
+    return np.asarray((band.is_edge > 0) & (fall > rules.step) & is_wide)

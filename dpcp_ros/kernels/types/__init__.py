@@ -12,6 +12,7 @@ from dpcp_ros.kernels.types.common import (
     Mask,
     Points,
     Shorts,
+    Ticks,
     Vector,
 )
 from dpcp_ros.kernels.types.plane import PlaneKernels
@@ -29,6 +30,7 @@ __all__ = [
     "Mask",
     "Points",
     "Shorts",
+    "Ticks",
     "Vector",
 ]
 

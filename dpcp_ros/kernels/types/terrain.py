@@ -5,24 +5,24 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from dpcp_ros.kernels.types.common import (
-    Bytes,
-    Descent,
-    Floats,
-    Frame,
-    Mask,
-    Points,
-    Shorts,
-)
+from dpcp_ros.kernels.types.common import Bytes, Descent, Floats, Mask, Shorts, Ticks, Vector, table
 
 # The terrain's polar grid: RINGS x SECTORS cells, each DEPTH upright columns deep and SLOTS wide.
-RINGS, DEPTH = 36, 4
+RINGS, DEPTH = 28, 4
 SECTORS, SLOTS = 48, 8
 BANDS, RAYS = RINGS * DEPTH, SECTORS * SLOTS
 COLUMNS = BANDS * RAYS
 """Numbered as an array (BANDS, RAYS). Invalid points go to one more."""
 PLACES = 16
 """The last bits of a binned height say in which of this many parts of its band the point lies."""
+SLAB = 2**20
+"""Points are binned with this many levels to a column's reach."""
+TICKS = 1024
+"""The relief and the surface count heights in this many parts of a metre,"""
+HIGHEST = 30 * TICKS
+"""so the terrain is followed this far above and below the plane."""
+TALLEST = 8 * TICKS
+"""No ground point lies farther over its cell's plane, whatever the settings."""
 TABLE = 2**16
 """A table by column has an entry for every uint16, so that no index can lie outside it."""
 
@@ -41,22 +41,27 @@ class Kind(IntEnum):
 
 
 class Spans(NamedTuple):
-    """The heights in each column; the middle and the bottom are infinity in an empty one."""
+    """What is known of each column."""
 
-    middles: Floats
-    """(TABLE,): the height nearest to zero."""
-    extents: Floats
-    """(TABLE, 2): the bottom and minus the top, so that one minimum widens both."""
+    heights: Floats
+    """(BANDS + 1, 4, RAYS): the middle, which is the height nearest to zero, the bottom and the
+    top, all infinity in an empty column; then a 1 where the ground drops away."""
+    is_used: Mask
+    """(BANDS,): which bands hold a point. The kernels pass over the others."""
     ahead: Floats
-    """(BANDS, 4, RAYS): what `look_ahead` finds."""
+    """(BANDS, 3, RAYS): what `look_ahead` finds."""
     roughness: Floats
     """(RINGS, SECTORS): what `measure_roughness` finds."""
 
     @classmethod
     def empty(cls) -> "Spans":
         """Return tables for the kernels to fill."""
-        shapes = TABLE, (TABLE, 2), (BANDS, 4, RAYS), (RINGS, SECTORS)
-        return cls._make(np.zeros(shape, dtype=np.float32) for shape in shapes)
+        return cls(
+            table((BANDS + 1, 4, RAYS), np.float32),
+            table((BANDS,), np.bool_),
+            table((BANDS, 3, RAYS), np.float32),
+            table((RINGS, SECTORS), np.float32),
+        )
 
 
 class Grid(NamedTuple):
@@ -97,20 +102,15 @@ class Rules(NamedTuple):
     bend: float
     sparse: float
     weeds: float
-    foot: float
     field: float
+    deepest: float
+    slack: float
+    kerb: float
+    ripple: float
 
 
 class TerrainKernels(Protocol):
     """The twins say what each kernel does."""
-
-    def bin_points(
-        self, points: Points, frame: Frame, columns: Shorts, heights: Floats, /
-    ) -> None: ...
-
-    def span_columns(
-        self, columns: Shorts, heights: Floats, reach: float, spans: Spans, /
-    ) -> None: ...
 
     def look_ahead(self, spans: Spans, grid: Grid, rules: Rules, /) -> None: ...
 
@@ -122,19 +122,20 @@ class TerrainKernels(Protocol):
         grid: Grid,
         rules: Rules,
         descent: Descent,
-        surface: Floats,
+        relief: Ticks,
         cells: Floats,
+        start: Vector,
         /,
     ) -> None: ...
 
     def lay_ceilings(
-        self, spans: Spans, grid: Grid, rules: Rules, relief: Floats, surface: Floats, /
+        self, spans: Spans, grid: Grid, rules: Rules, relief: Ticks, surface: Ticks, /
     ) -> None: ...
 
     def label_columns(
         self,
         columns: Shorts,
-        surface: Floats,
+        surface: Ticks,
         depth: float,
         heights: Floats,
         inliers: Mask,
