@@ -7,14 +7,14 @@ import numpy as np
 
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.descent import descent_of
-from dpcp_ros.ground.frame import cosine_to, frame_of
+from dpcp_ros.ground.frame import frame_of
 from dpcp_ros.ground.search_model import SearchModel
 from dpcp_ros.kernels.types import Coefficients, Floats, Kernels, Vector
 from dpcp_ros.kernels.types.plane import Openness
 
 
 class Columns(NamedTuple):
-    """A sample cut into columns along one normal. Each array is (3, N)."""
+    """A sample cut into columns along one normal. Each array is (3, N), from near to far."""
 
     normal: Vector
     opened: Floats
@@ -23,6 +23,13 @@ class Columns(NamedTuple):
     """The lowest point of each other column."""
     floor: Floats
     """All points at the bottom of the open columns. They are densest around the vehicle."""
+    close: Floats
+    """The part of the floor within the fitter's `size`."""
+
+    def range_of(self, share: float) -> float:
+        """Return the range within which a `share` of the open columns lie."""
+        count = self.opened.shape[1]
+        return math.hypot(*self.opened[:, int(share * count)].tolist()) if count else 0.0
 
 
 class Fitter:
@@ -35,70 +42,44 @@ class Fitter:
         self.config, self.model, self.kernels = config, model, kernels
         self.size = min(model.size, config.max_range)
         self.iterations = 0
+        self._descent = descent_of(config, 1.0)
+        side = math.ceil(model.fineness * (sample.shape[1] + 1) ** 0.25)
+        growth = model.flat / model.doubling
+        self._openness = Openness(
+            side, self.size, model.flat, growth, model.reach, model.band, model.overhead
+        )
         self._columns: list[Columns] = []
 
-    def columns(self, plane: Coefficients) -> Columns:
-        """Return columns that stand about upright on `plane`."""
-        model, (a, b, c, _) = self.model, plane
-        if math.dist(self.up, (a, b, c)) < model.turn:
-            a, b, c = self.up  # So that warm and cold starts see the same columns.
+    def columns(self, normal: Vector) -> Columns:
+        """Return columns that stand about along `normal`."""
+        turn = self.model.turn
+        if math.dist(self.up, normal) < turn:
+            normal = self.up  # So that warm and cold starts see the same columns.
         for columns in self._columns:
-            if math.dist(columns.normal, (a, b, c)) < model.turn:
+            if math.dist(columns.normal, normal) < turn:
                 return columns
-        rules = Openness(
-            self.size,
-            model.flat,
-            model.flat / model.doubling,
-            model.reach,
-            model.band,
-            model.overhead,
+        room = np.empty((3, *self.sample.shape), dtype=np.float32)
+        opened, shut, floor = room[0], room[1], room[2]
+        i, j, k, close = self.kernels.open_columns(
+            self.sample, frame_of((*normal, 0.0), 1.0), self._openness, opened, shut, floor
         )
-        opened, shut, floor = np.empty((3, *self.sample.shape), dtype=np.float32)
-        i, j, k = self.kernels.open_columns(
-            self.sample, frame_of((a, b, c, 0.0), 1.0), rules, opened, shut, floor
-        )
-        self._columns.append(Columns((a, b, c), opened[:, :i], shut[:, :j], floor[:, :k]))
-        return self._columns[-1]
+        columns = Columns(normal, opened[:, :i], shut[:, :j], floor[:, :k], floor[:, :close])
+        self._columns.append(columns)
+        return columns
 
     def fit(self, xyz: Floats, start: Coefficients, below: float, above: float) -> Coefficients:
         """Return the plane of the points (3, N) from `below` under `start` to `above` over it."""
-        step = min(self.model.stride * (below + above) / 2 / self.size, 2.0)
-        # Rounding to a power of two lets the schedules be cached.
-        descent = descent_of(self.config, 2.0 ** round(math.log2(step)))
-        if below > self.model.flat:  # A finer fit follows.
-            descent = descent._replace(
-                tolerance=descent.tolerance * min(below / self.model.band, 20)
-            )
-        plane, iterations = self.kernels.fit_plane(xyz, start, below, above, descent)
+        (a, b, c, d), iterations = self.kernels.fit_plane(
+            xyz, start, below, above, self._descent, self.model.thickness
+        )
         self.iterations += iterations
-        a, b, c, d = plane
-        return plane if cosine_to(self.up, plane) >= 0 else (-a, -b, -c, -d)
+        x, y, z = self.up
+        return (a, b, c, d) if a * x + b * y + c * z >= 0 else (-a, -b, -c, -d)
 
+    def count(self, xyz: Floats, plane: Coefficients, band: float) -> int:
+        """Return how many of the points (3, N) lie within `band` of a plane."""
+        return self.kernels.count_layers(xyz, plane, band, band)[0]
 
-def range_of(xyz: Floats, share: float) -> float:
-    """Return the range within which a `share` of the points (3, N) lie."""
-    if not xyz.shape[1]:
-        return 0.0
-    squared, rank = np.einsum("in,in->n", xyz, xyz), int(share * xyz.shape[1])
-    squared.partition(rank)
-    return math.sqrt(squared[rank])
-
-
-def within(xyz: Floats, radius: float) -> Floats:
-    """Return the points (3, N) that lie within `radius` of the origin."""
-    return xyz.compress(np.einsum("in,in->n", xyz, xyz) <= radius**2, axis=1)
-
-
-def nearest(xyz: Floats, share: float) -> Floats:
-    """Return the `share` of the points (3, N) that is nearest to the origin."""
-    return within(xyz, range_of(xyz, share))
-
-
-def farthest(xyz: Floats, share: float) -> Floats:
-    """Return the `share` of the points (3, N) that is farthest from the origin."""
-    return xyz.compress(np.einsum("in,in->n", xyz, xyz) > range_of(xyz, 1 - share) ** 2, axis=1)
-
-
-def heights_of(xyz: Floats, plane: Coefficients) -> Floats:
-    """Return the height of each point (3, N) above a plane."""
-    return np.asarray(np.einsum("i,in->n", np.array(plane[:3], np.float32), xyz) + plane[3])
+    def share(self, count: int) -> float:
+        """Return `count` as a share of the sample."""
+        return count / max(int(self.sample.shape[1]), 1)

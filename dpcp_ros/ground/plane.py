@@ -7,11 +7,11 @@ from typing import NamedTuple
 from dpcp_ros.ground.cloud import Cloud
 from dpcp_ros.ground.config import GroundConfig
 from dpcp_ros.ground.fitting import Fitter
-from dpcp_ros.ground.refinement import refine
+from dpcp_ros.ground.refinement import refine, refine_each
 from dpcp_ros.ground.result import Status
 from dpcp_ros.ground.search_model import SearchModel
-from dpcp_ros.ground.soundness import Verdict
-from dpcp_ros.ground.starts import level_starts, tilted_starts
+from dpcp_ros.ground.soundness import UNSUPPORTED, Verdict
+from dpcp_ros.ground.starts import level_starts, sector_starts, tilted_starts
 from dpcp_ros.kernels.types import Coefficients, Vector
 
 
@@ -49,20 +49,21 @@ class Search:
         if verdict.confidence < max(previous.needed, model.clear / 2):
             verdict = refine(previous.plane, self._fitter(model.large_sample))
         # A start that had to turn far was a poor one, and may be stuck.
-        is_near = math.dist(previous.plane[:3], verdict.plane[:3]) < 2 * model.turn
+        is_near = math.dist(previous.plane[:3], verdict.plane[:3]) < model.turn
         if verdict.status is Status.OK and is_near and verdict.confidence >= previous.needed:
             return Fit(Status.OK, verdict.plane, True, max(previous.needed, self._needed(verdict)))
         return None
 
     def _cold(self) -> Fit:
         model, fitter = self._model, self._fitter(self._model.sample)
-        best = _best(refine(start, fitter) for start in level_starts(fitter))
+        best = _best(refine_each(level_starts(fitter), fitter))
         if best.confidence < model.clear:
-            best = _best([best, *(refine(start, fitter) for start in tilted_starts(fitter))])
+            best = _best([best, *refine_each(tilted_starts(fitter), fitter)])
         if best.confidence < model.clear:
             fitter = self._fitter(model.large_sample)
-            starts = [*level_starts(fitter), *([best.plane] if best.support else [])]
-            best = _best(refine(start, fitter) for start in starts)
+            starts = [*level_starts(fitter), *sector_starts(fitter)]
+            starts += [best.plane] if best.support else []
+            best = _best(refine_each(starts, fitter))
         return Fit(best.status, best.plane, False, self._needed(best))
 
     def _needed(self, verdict: Verdict) -> float:
@@ -77,4 +78,6 @@ class Search:
 
 
 def _best(verdicts: Iterable[Verdict]) -> Verdict:
-    return max(verdicts, key=lambda v: (v.support, v.status is Status.NO_SPREAD))
+    return max(
+        verdicts, key=lambda v: (v.support, v.status is Status.NO_SPREAD), default=UNSUPPORTED
+    )

@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass
 
+from dpcp_ros.kernels.types.plane import THICKNESS
+
 
 @dataclass(frozen=True, kw_only=True)
 class SearchModel:
     """What ground looks like in a sample, whatever the sensor. Lengths are in metres."""
 
-    sample: int = 4000
+    sample: int = 3000
     """Points that are enough where the ground is clear."""
     large_sample: int = 40000
     """Points where it is not. Indoors, one in 400 may be floor."""
-    size: float = 12.0
-    """Columns are 0.09 m wide at the origin, and twice that at this range. `max_range` caps it."""
-    turn: float = 0.05
+    size: float = 10.0
+    """At this range, columns are twice as wide as at the origin. `max_range` caps it."""
+    fineness: float = 18.0
+    """Columns along the grid, over the fourth root of the sample. Fine ones need many points."""
+    turn: float = 0.1
     """Radians by which columns may lean on a plane."""
     flat: float = 0.1
     """Something stands in a column that has a point this far above its lowest."""
@@ -26,17 +30,19 @@ class SearchModel:
     overhead: float = 0.5
     """In base_link the ground may lie above the origin, but not by more than this."""
     shell: float = 4.0
-    """In bands. Columns within it tell a surface from clutter. Deeper ones are under the plane."""
-    core: float = 0.4
-    """In bands. A smooth floor lies within it, and a chance fit fills the whole band."""
+    """A surface's columns lie within `band` over this. Clutter fills `band` times this."""
     near: float = 0.25
     """This share of the columns, or of `size`, is mostly the road, even between two banks."""
 
-    fewest: int = 35
+    fewest: int = 15
     """Open columns on a plane, more if it is not thin. Fewer can line up by chance."""
+    strays: float = 0.1
+    """More are needed for each shut column on it: noise leaves that many open beside a wall."""
+    pierced: float = 0.15
+    """The shut columns that may reach under a plane, for each one on it and metre of width."""
     spread: float = 0.012
     """In sizes: how wide a plane must be, and how far apart two ranges in one direction."""
-    depth: float = 0.65
+    depth: float = 0.5
     """The share of a plane's columns in directions that hold two such ranges."""
     undercut: float = 0.45
     """The share of directions in which something lower may come first. Before a bed it is all."""
@@ -49,9 +55,11 @@ class SearchModel:
     clear: float = 0.1
     """With this share of the sample, less those losses, no other plane need be tried."""
 
-    stride: float = 128.0
-    """A fit's first step is `step_size` times this, times its band in sizes; at most twice."""
-    settled: float = 0.0003
-    """Radians. A fit that turns the plane by less is the last."""
+    thickness: float = THICKNESS
+    """A fit scales its points to a disc this thick, so that its steps suit their scatter."""
+    rounds: int = 4
+    """The most times that a fit is repeated on the points that the last one chose."""
+    guesses: int = 6
+    """This many directions, at 45 degrees from up, are within 25 degrees of any mount."""
     kept: float = 0.7
     """A warm start must keep this share of the best confidence since a cold one, or of `clear`."""

@@ -3,10 +3,11 @@
 import math
 from typing import NamedTuple
 
-from dpcp_ros.ground.fitting import Columns, Fitter, range_of
+from dpcp_ros.ground.fitting import Columns, Fitter
 from dpcp_ros.ground.frame import frame_of, tilt_of
 from dpcp_ros.ground.result import Status
-from dpcp_ros.kernels.types import Coefficients
+from dpcp_ros.ground.search_model import SearchModel
+from dpcp_ros.kernels.types import Coefficients, Frame
 from dpcp_ros.kernels.types.plane import FULL_WEIGHT, MOST_WEDGES, Weighing, Weights
 
 HALF_TURN = 2 / math.pi  # The length of the mean of directions that fill half a turn.
@@ -23,45 +24,56 @@ class Verdict(NamedTuple):
     """The share of the sample on it, likewise reduced. It does not depend on the sample's size."""
 
 
+UNSUPPORTED = Verdict((0.0, 0.0, 1.0, 0.0), Status.NO_SUPPORT)
+
+
 def judge(plane: Coefficients, columns: Columns, fitter: Fitter) -> Verdict:
     """Judge a plane by `columns` that stand upright on it."""
-    model, kernels, opened = fitter.model, fitter.kernels, columns.opened
-    near = max(range_of(opened, model.near), model.near * fitter.size)
-    rules = Weighing(model.band, model.band / model.doubling, model.shell, near)
-    weights = Weights._make(kernels.weigh_columns(opened, columns.shut, frame_of(plane, 1), rules))
+    model, frame = fitter.model, frame_of(plane, 1)
+    near = max(columns.range_of(model.near), model.near * fitter.size)
+    rules = Weighing(model.band, model.band / model.doubling, model.shell, near, model.size)
+    weights = Weights._make(
+        fitter.kernels.weigh_columns(columns.opened, columns.shut, frame, rules)
+    )
     if not weights.on:
         return Verdict(plane, Status.NO_SUPPORT)
 
     # A surface is thin, and a cut through clutter is as full beside the plane as on it.
-    core, on, _ = kernels.count_layers(opened, plane, model.band * model.core, model.band)
-    thinness = weights.on / weights.around * math.sqrt(core / max(on, 1))
+    thinness = math.sqrt(weights.core * weights.band) / max(weights.shell, 1)
     # Lower open ground is usual beside a dyke or a dock, if the plane surrounds the vehicle.
     side = math.hypot(weights.along, weights.across) / weights.on
-    under = (weights.shut_under + side**4 * weights.open_under) / weights.on
-    # A patch far to one side says as little about the ground here as one with things under it.
+    lower = side**4 * weights.open_under / weights.on
+    # A patch far to one side says as little about the ground here as one with ground under it.
     remote = side**2 * max(near / fitter.size - 1, 0)
-    share = kernels.count_layers(columns.floor, plane, model.flat, 0)[0] / fitter.sample.shape[1]
+    share = fitter.share(fitter.count(columns.floor, plane, model.flat))
     tilt = tilt_of(plane, fitter.up)
     if (
-        weights.columns * thinness**2 < model.fewest
+        weights.columns * thinness**2 - model.strays * weights.feet < model.fewest
         or weights.undercut > model.undercut * weights.wedges
-        or share < model.sunken * (under + remote) + least_share(plane, fitter)
+        or share < model.sunken * (lower + remote) + least_share(tilt, model)
         or _is_overhead(plane, share, thinness, columns, fitter)
     ):
         return Verdict(plane, Status.NO_SUPPORT)
-    if not _is_spread(plane, weights.columns, columns, fitter):
+
+    width, depth = _spread(frame, weights.columns, columns, fitter)
+    # Walls reach under the top of a box. They also reach under a wide road, which is never flat.
+    pierced = weights.shut_under / FULL_WEIGHT / weights.columns
+    if pierced > model.pierced * width:
+        return Verdict(plane, Status.NO_SUPPORT)
+    if width < model.spread * fitter.size or depth < model.depth:
         return Verdict(plane, Status.NO_SPREAD)
 
-    trust = thinness * (1 - model.one_sided * side) * (1 - tilt / (math.pi / 2)) ** 2 / (1 + under)
+    trust = thinness * (1 - model.one_sided * side) * (1 - tilt / (math.pi / 2)) ** 2
+    trust /= 1 + lower + pierced
     status = Status.TOO_TILTED if tilt > math.radians(fitter.config.max_tilt_deg) else Status.OK
     # Much ground on all sides is under the vehicle. Little ground convinces only if it is thin.
-    bonus = thinness if share < model.clear else 2 if side < HALF_TURN else 1
+    bonus = thinness**3 if share < model.clear else 2 if side < HALF_TURN else 1
     return Verdict(plane, status, bonus * trust * weights.on / FULL_WEIGHT, trust * share)
 
 
-def least_share(plane: Coefficients, fitter: Fitter) -> float:
+def least_share(tilt: float, model: SearchModel) -> float:
     """Return the share of the sample that a plane needs for its tilt alone."""
-    return fitter.model.steep * math.sin(tilt_of(plane, fitter.up)) ** 4
+    return model.steep * math.sin(tilt) ** 4
 
 
 def _is_overhead(
@@ -77,15 +89,10 @@ def _is_overhead(
     return height < -model.overhead or share < model.clear or under > model.clear * on
 
 
-def _is_spread(plane: Coefficients, count: int, columns: Columns, fitter: Fitter) -> bool:
-    """Tell whether `count` columns cover an area. A cut through walls is a line."""
-    model = fitter.model
-    least = model.spread * fitter.size
+def _spread(frame: Frame, count: int, columns: Columns, fitter: Fitter) -> tuple[float, float]:
+    """Return the width and the depth of the `count` columns on a plane. A cut wall is a line."""
+    model, height = fitter.model, frame[2][3]
     # One level beam lies in a plane through the origin, whatever it meets.
-    step = least if plane[3] > model.band else model.reach
+    step = model.spread * fitter.size if height > model.band else model.reach
     quarter = max(min(count // 2, MOST_WEDGES) // 4, 1)  # Two columns to a wedge, or more.
-    frame = frame_of(plane, 1)
-    width, depth, _ = fitter.kernels.measure_spread(
-        columns.opened, frame, model.flat, step, quarter
-    )
-    return width >= least and depth >= model.depth
+    return fitter.kernels.measure_spread(columns.opened, frame, model.flat, step, quarter)[:2]

@@ -28,8 +28,6 @@ KNOWN_LIMITS = {
         0.9,
         "between two far beams, a wide platform looks like rising ground",
     ),
-    "test_the_plane_is_the_floor[warm]": (0.98, "a few hundred floor points may give no plane"),
-    "test_with_the_floor_removed_there_is_no_plane": (0.985, "furniture can pass for a floor"),
     "test_an_empty_road_has_few_phantom_cells[outliers-4.6]": (6.2, SEAM),
     "test_an_empty_road_has_few_phantom_cells[obstacles-2.5]": (5.6, SEAM),
     "test_boxes_on_real_roads_are_found[tall]": (98.4, "some boxes pass for terrain"),

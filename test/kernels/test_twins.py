@@ -31,7 +31,7 @@ def agree(native):
         np.testing.assert_equal(returned, getattr(twins, name)(*inputs, *outputs))
         if used_only:  # The kernel returns how much of each output it has filled.
             outputs_c, outputs = (
-                [each[:, :count] for each, count in zip(both, returned, strict=True)]
+                [each[:, :count] for each, count in zip(both, returned[: len(both)], strict=True)]
                 for both in (outputs_c, outputs)
             )
         np.testing.assert_equal(outputs_c, outputs)
@@ -106,7 +106,9 @@ def test_open_columns(agree):
     for random in seeds():
         xyz, rules = (
             arbitrary.sample(random),
-            Openness(random.choice([4, 12]), 0.1, 0.01, 0.8, 0.04, 0.5),
+            Openness(
+                int(random.choice([1, 7, 130])), random.choice([4, 12]), 0.1, 0.01, 0.8, 0.04, 0.5
+            ),
         )
         inputs = xyz, arbitrary.frame(random), rules
         agree("open_columns", inputs, np.zeros((3, *xyz.shape), np.float32), used_only=True)
@@ -114,7 +116,10 @@ def test_open_columns(agree):
 
 def test_weigh_columns(agree):
     for random in seeds():
-        samples, rules = (arbitrary.sample(random) for _ in range(2)), Weighing(0.04, 0.005, 4, 3)
+        samples, rules = (
+            (arbitrary.sample(random) for _ in range(2)),
+            Weighing(0.04, 0.005, 4, 3, 10),
+        )
         agree("weigh_columns", (*samples, arbitrary.frame(random), rules))
 
 
@@ -122,7 +127,7 @@ def test_fit_plane(agree):
     for random in seeds():
         band = random.choice([0, 0.1, 0.5, np.inf], 2)
         start, descent = arbitrary.plane(random), arbitrary.descent(random)
-        agree("fit_plane", (arbitrary.sample(random), start, *band, descent))
+        agree("fit_plane", (arbitrary.sample(random), start, *band, descent, 0.05))
 
 
 def test_count_layers(agree):

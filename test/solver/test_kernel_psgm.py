@@ -6,6 +6,7 @@ import pytest
 from dpcp_ros import GroundConfig, solver
 from dpcp_ros.ground.descent import descent_of
 from dpcp_ros.kernels import BACKENDS
+from dpcp_ros.kernels.types.plane import THICKNESS
 
 NAMES = ("step_rule", "step_size", "step_decay", "step_hold", "step_period", "max_iterations")
 
@@ -19,23 +20,33 @@ def problem(seed):
     return points - points.mean(axis=0), start / np.linalg.norm(start[:3])
 
 
+def disc_of(points, start):
+    """Return the map (4, 4) that makes (x, y, z, 1) a round, thin disc about the plane `start`."""
+    level = np.linalg.svd([start[:3]])[2][1:]
+    white = np.linalg.solve(np.linalg.cholesky(np.cov(level @ points.T, bias=True)), level)
+    height = start * THICKNESS / np.sqrt(np.mean((points @ start[:3] + start[3]) ** 2))
+    return np.vstack([np.pad(white, ((0, 0), (0, 1))), height, (0, 0, 0, 1)])
+
+
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize("step_rule", solver.STEP_RULES)
 @pytest.mark.parametrize("seed", range(5))
 def test_each_iteration_reaches_the_solvers_best_plane_so_far(backend, step_rule, seed):
     points, start = problem(seed)
-    radius = np.sqrt((points**2).sum(axis=1).mean())
-    lifted, scale = np.column_stack([points, np.full(len(points), radius)]), (1, 1, 1, radius)
+    disc = disc_of(points, start)
+    lifted = np.column_stack([points, np.ones(len(points))]) @ disc.T
     options = dict(zip(NAMES, (step_rule, 0.9, 0.6, 2, 3, 10), strict=True))
-    history = solver.psgm(lifted, start=start / scale, history=True, **options).history
+    history = solver.psgm(lifted, start=np.array([0.0, 0, 1, 0]), history=True, **options).history
     best = [history.normals[history.objectives[: k + 1].argmin()] for k in range(11)]
-    wanted = np.array([normal * scale / np.linalg.norm(normal[:3]) for normal in best])
+    wanted = np.array([plane / np.linalg.norm(plane[:3]) for plane in best @ disc])
 
     reached, xyz = [], np.ascontiguousarray(points.T, dtype=np.float32)
     for count in range(1, 11):
         config = GroundConfig(tolerance=0, **options | {"max_iterations": count})
         descent = descent_of(config, 1.0)
-        plane, iterations = BACKENDS[backend].fit_plane(xyz, tuple(start), np.inf, np.inf, descent)
+        plane, iterations = BACKENDS[backend].fit_plane(
+            xyz, tuple(start), np.inf, np.inf, descent, THICKNESS
+        )
         assert iterations == count
         reached.append(plane)
 

@@ -7,9 +7,9 @@ BINDING(open_columns)
     PyObject *xyz_, *outputs_[3];
     Frame frame;
     Openness r;
-    if (!PyArg_ParseTuple(arguments, "O" FRAME "(ffffff)OOO", &xyz_, INTO_FRAME(frame), &r.size,
-                          &r.flat, &r.flat_growth, &r.reach, &r.band, &r.overhead, &outputs_[0],
-                          &outputs_[1], &outputs_[2]))
+    if (!PyArg_ParseTuple(arguments, "O" FRAME "(iffffff)OOO", &xyz_, INTO_FRAME(frame), &r.side,
+                          &r.size, &r.flat, &r.flat_growth, &r.reach, &r.band, &r.overhead,
+                          &outputs_[0], &outputs_[1], &outputs_[2]))
         return NULL;
     Loans loans = {0};
     Xyz xyz = borrow_xyz(&loans, xyz_, "xyz", READ), out[3];
@@ -17,11 +17,13 @@ BINDING(open_columns)
         out[i] = borrow_xyz(&loans, outputs_[i], "an output", WRITE);
         require(out[i].count >= xyz.count, "an output", "have room for every point");
     }
-    bool had_memory = true;
-    RUN(had_memory = open_columns(xyz, frame, r, out));
-    if (!had_memory)
+    require(r.side > 0 && r.side <= LONGEST_SIDE, "side", "be from 1 to 1024");
+    ptrdiff_t close = 0;
+    RUN(close = open_columns(xyz, frame, r, out));
+    if (close < 0)
         return give_back(&loans, PyErr_NoMemory());
-    return give_back(&loans, Py_BuildValue("nnn", out[0].count, out[1].count, out[2].count));
+    return give_back(&loans,
+                     Py_BuildValue("nnnn", out[0].count, out[1].count, out[2].count, close));
 }
 
 BINDING(weigh_columns)
@@ -29,32 +31,33 @@ BINDING(weigh_columns)
     PyObject *open_, *shut_;
     Frame frame;
     Weighing r;
-    if (!PyArg_ParseTuple(arguments, "OO" FRAME "(ffff)", &open_, &shut_, INTO_FRAME(frame),
-                          &r.band, &r.band_growth, &r.shell, &r.near))
+    if (!PyArg_ParseTuple(arguments, "OO" FRAME "(fffff)", &open_, &shut_, INTO_FRAME(frame),
+                          &r.band, &r.band_growth, &r.shell, &r.near, &r.size))
         return NULL;
     Loans loans = {0};
     Xyz open = borrow_xyz(&loans, open_, "opened", READ);
     Xyz shut = borrow_xyz(&loans, shut_, "shut", READ);
     Weights w = {0};
     RUN(w = weigh_columns(open, shut, frame, r));
-    return give_back(&loans, Py_BuildValue("LLLLLLLLL", w.count, w.on, w.around, w.open_under,
-                                           w.shut_under, w.along, w.across, w.wedges, w.undercut));
+    return give_back(&loans, Py_BuildValue("LLLLLLLLLLLL", w.columns, w.feet, w.core, w.band,
+                                           w.shell, w.shut_under, w.on, w.open_under, w.along,
+                                           w.across, w.wedges, w.undercut));
 }
 
 BINDING(fit_plane)
 {
     PyObject *xyz_, *steps_;
     Plane plane;
-    float below, above;
+    float below, above, thickness;
     Descent descent = {.count = -1};
-    if (!PyArg_ParseTuple(arguments, "O" PLANE "ff" DESCENT, &xyz_, INTO_PLANE(plane), &below,
-                          &above, INTO_DESCENT(steps_, descent)))
+    if (!PyArg_ParseTuple(arguments, "O" PLANE "ff" DESCENT "f", &xyz_, INTO_PLANE(plane), &below,
+                          &above, INTO_DESCENT(steps_, descent), &thickness))
         return NULL;
     Loans loans = {0};
     Xyz xyz = borrow_xyz(&loans, xyz_, "xyz", READ);
     descent.steps = borrow_items(&loans, steps_, "steps", "f", READ, &descent.count);
     ptrdiff_t iterations = 0;
-    RUN(iterations = fit_plane(xyz, &plane, below, above, descent));
+    RUN(iterations = fit_plane(xyz, &plane, below, above, descent, thickness));
     if (iterations < 0)
         return give_back(&loans, PyErr_NoMemory());
     return give_back(&loans,
@@ -94,10 +97,6 @@ BINDING(measure_spread)
 }
 
 PyMethodDef plane_methods[] = {
-    METHOD(open_columns),
-    METHOD(weigh_columns),
-    METHOD(fit_plane),
-    METHOD(count_layers),
-    METHOD(measure_spread),
-    {0},
+    METHOD(open_columns), METHOD(weigh_columns),  METHOD(fit_plane),
+    METHOD(count_layers), METHOD(measure_spread), {0},
 };

@@ -4,90 +4,105 @@
 #include "plane.h"
 #include "psgm.h"
 
-/* Deal the points near a plane into `rows` as (x, y, z, 1), padded with zeros; return how many. */
-INLINE ptrdiff_t gather(Xyz xyz, Plane plane, float below, float above, Vectors *restrict rows)
+/* Two directions along a plane, and the plane itself. */
+INLINE Frame frame_of(Plane plane)
 {
-    const float height_of[4] = {(float)plane.a, (float)plane.b, (float)plane.c, (float)plane.d};
-    ptrdiff_t count = 0;
-    for (ptrdiff_t first = 0; first < xyz.count; first += LANES, rows++) {
-        int size = xyz.count - first < LANES ? (int)(xyz.count - first) : LANES, near = 0;
-        if (size < LANES)
-            *rows = (Vectors){0};
-        for (int i = 0; i < size; i++) {
-            Vector point = {xyz.x[first + i], xyz.y[first + i], xyz.z[first + i], 1};
-            float height = apply(height_of, point.x, point.y, point.z);
-            int is_near = (height >= -below) & (height <= above);
-            put(rows, i, either(is_near, point, (Vector){0}));
-            near += is_near;
-        }
-        count += near;
-    }
-    return count;
+    double a = plane.a, b = plane.b, sign = copysign(1, plane.c), k = -1 / (sign + plane.c);
+    return (Frame){
+        {(float)(1 + sign * a * a * k), (float)(sign * a * b * k), (float)(-sign * a), 0},
+        {(float)(a * b * k), (float)(sign + b * b * k), (float)-b, 0},
+        {(float)a, (float)b, (float)plane.c, (float)plane.d}};
 }
 
-/* Centre the points, lift them by their root mean square radius, and scale them to unit length.
- * Return the centre, with the radius as its fourth part. */
-INLINE Vector lift(Vectors *restrict rows, ptrdiff_t count, float share)
+INLINE Vector entered(Xyz xyz, ptrdiff_t i, Frame frame, float below, float above)
+{
+    float x = xyz.x[i], y = xyz.y[i], z = xyz.z[i], height = apply(frame.height, x, y, z);
+    int is_near = (height >= -below) & (height <= above);
+    return (Vector){masked(apply(frame.along, x, y, z), is_near),
+                    masked(apply(frame.across, x, y, z), is_near), masked(height, is_near),
+                    masked(1, is_near)};
+}
+
+/* Deal the points into `rows` as (along, across, height, 1), or zeros if they are not near the
+ * plane. Return their sum. */
+INLINE Vector gather(Xyz xyz, Frame frame, float below, float above, Vectors *restrict rows)
+{
+    Vectors sums = {0};
+    for (ptrdiff_t first = 0; first < xyz.count; first += LANES, rows++) {
+        if (xyz.count - first >= LANES) {
+            EACH_LANE(i)
+                put(rows, i, entered(xyz, first + i, frame, below, above));
+        } else {
+            *rows = (Vectors){0};
+            for (int i = 0; i < xyz.count - first; i++)
+                put(rows, i, entered(xyz, first + i, frame, below, above));
+        }
+        EACH_LANE(i)
+            put(&sums, i, plus(get(&sums, i), get(rows, i)));
+    }
+    return sum_lanes(&sums);
+}
+
+/* Centre the points along the plane; return the sums of xx, xy, yy and zz. */
+INLINE Vector centre(Vectors *restrict rows, ptrdiff_t count, Vector mean)
 {
     Vectors sums = {0};
     for (ptrdiff_t row = 0; row < count; row++)
-        EACH_LANE(i)
-            put(&sums, i, plus(get(&sums, i), get(&rows[row], i)));
-    Vector centre = times(sum_lanes(&sums), share);
-
-    sums = (Vectors){0};
-    for (ptrdiff_t row = 0; row < count; row++)
         EACH_LANE(i) {
             Vector p = get(&rows[row], i);
-            p = (Vector){p.x - centre.x * p.w, p.y - centre.y * p.w, p.z - centre.z * p.w, p.w};
-            put(&rows[row], i, p);
-            sums.x[i] += p.x * p.x + p.y * p.y + p.z * p.z;
+            float x = rows[row].x[i] = p.x - mean.x * p.w, y = rows[row].y[i] = p.y - mean.y * p.w;
+            put(&sums, i, plus(get(&sums, i), (Vector){x * x, x * y, y * y, p.z * p.z}));
         }
-    centre.w = sqrtf(sum_lanes(&sums).x * share);
-
-    for (ptrdiff_t row = 0; row < count; row++)
-        EACH_LANE(i) {
-            Vector p = get(&rows[row], i);
-            put(&rows[row], i, times(unit((Vector){p.x, p.y, p.z, centre.w}), p.w));
-        }
-    return centre;
+    return sum_lanes(&sums);
 }
 
-INLINE ptrdiff_t fit_rows(Vectors *rows, ptrdiff_t row_count, ptrdiff_t points, Plane *plane,
-                          Descent descent)
+INLINE ptrdiff_t fit_rows(Vectors *rows, ptrdiff_t count, Vector sum, Frame frame, float thickness,
+                          Descent descent, Plane *plane)
 {
-    Data data = {.rows = rows, .count = row_count, .pooled = true};
-    EACH_LANE(i)
-        data.share[i] = 1 / (float)points;
-    Vector centre = lift(rows, row_count, data.share[0]);
-    double x = centre.x, y = centre.y, z = centre.z, radius = centre.w;
-    if (!(radius > 0 && radius < INFINITY))
+    float share = 1 / sum.w;
+    Vector mean = times(sum, share), moments = times(centre(rows, count, mean), share);
+    float shear = moments.y / moments.x;
+    Vector scale = {1 / sqrtf(moments.x), 1 / sqrtf(moments.z - shear * moments.y),
+                    thickness / sqrtf(moments.w), 1};
+    if (!(dot(scale, scale) < INFINITY && scale.x * scale.y * scale.z > 0))
         return 0;
+    for (ptrdiff_t row = 0; row < count; row++)
+        EACH_LANE(i) {
+            Vector p = get(&rows[row], i);
+            Vector q = {p.x * scale.x, (p.y - shear * p.x) * scale.y, p.z * scale.z, 1};
+            put(&rows[row], i, times(unit(q), p.w));
+        }
 
-    double offset = (plane->a * x + plane->b * y + plane->c * z + plane->d) / radius;
-    Vector start = unit((Vector){(float)plane->a, (float)plane->b, (float)plane->c, (float)offset});
+    Data data = {.rows = rows, .count = count, .pooled = true};
     Vectors normals;
     EACH_LANE(i)
-        put(&normals, i, start);
+        data.share[i] = share, put(&normals, i, (Vector){0, 0, 1, 0});
+    descent.tolerance *= scale.z / larger(scale.x, scale.y);
     ptrdiff_t iterations = descend(&data, &normals, descent);
 
-    double a = normals.x[0], b = normals.y[0], c = normals.z[0];
-    double d = normals.w[0] * radius - (a * x + b * y + c * z),
-           length = sqrt(a * a + b * b + c * c);
+    double across = normals.y[0] * scale.y, along = normals.x[0] * scale.x - shear * across;
+    double up = normals.z[0] * scale.z, p[4];
+    for (int i = 0; i < 4; i++)
+        p[i] = along * frame.along[i] + across * frame.across[i] + up * frame.height[i];
+    p[3] += normals.w[0] - (along * mean.x + across * mean.y);
+    double length = sqrt(p[0] * p[0] + p[1] * p[1] + p[2] * p[2]);
     if (length > 0)
-        *plane = (Plane){a / length, b / length, c / length, d / length};
+        *plane = (Plane){p[0] / length, p[1] / length, p[2] / length, p[3] / length};
     return iterations;
 }
 
 /* Returns the iterations, or -1 if memory ran out. */
-KERNEL ptrdiff_t fit_plane(Xyz xyz, Plane *plane, float below, float above, Descent descent)
+KERNEL ptrdiff_t fit_plane(Xyz xyz, Plane *plane, float below, float above, Descent descent,
+                           float thickness)
 {
-    ptrdiff_t row_count = (xyz.count + LANES - 1) / LANES;
-    Vectors *rows = aligned_alloc(64, (row_count + 1) * sizeof *rows);
+    ptrdiff_t count = (xyz.count + LANES - 1) / LANES, iterations = 0;
+    Vectors *rows = aligned_alloc(_Alignof(Vectors), (count + 1) * sizeof *rows);
     if (!rows)
         return -1;
-    ptrdiff_t points = gather(xyz, *plane, below, above, rows);
-    ptrdiff_t iterations = points < 3 ? 0 : fit_rows(rows, row_count, points, plane, descent);
+    Frame frame = frame_of(*plane);
+    Vector sum = gather(xyz, frame, below, above, rows);
+    if (sum.w >= 3)
+        iterations = fit_rows(rows, count, sum, frame, thickness, descent, plane);
     free(rows);
     return iterations;
 }

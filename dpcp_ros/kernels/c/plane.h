@@ -5,22 +5,25 @@
 #include "kernels.h"
 
 enum {
-    GRID = 256,
+    LONGEST_SIDE = 1024,
+    CIRCLES = 256,
     WEDGES = 64,
     FULL_WEIGHT = 1 << 16,
     MOST_WEDGES = 384,
 };
 
 typedef struct {
+    int side;
     float size, flat, flat_growth, reach, band, overhead;
 } Openness;
 
 typedef struct {
-    float band, band_growth, shell, near;
+    float band, band_growth, shell, near, size;
 } Weighing;
 
 typedef struct {
-    long long count, on, around, open_under, shut_under, along, across, wedges, undercut;
+    long long columns, feet, core, band, shell, shut_under, on, open_under, along, across;
+    long long wedges, undercut;
 } Weights;
 
 typedef struct {
@@ -32,11 +35,12 @@ typedef struct {
 } Spread;
 
 /* openness.c */
-bool open_columns(Xyz xyz, Frame frame, Openness rules, Xyz outputs[3]);
+ptrdiff_t open_columns(Xyz xyz, Frame frame, Openness rules, Xyz outputs[3]);
 Weights weigh_columns(Xyz open, Xyz shut, Frame frame, Weighing rules);
 
 /* plane.c */
-ptrdiff_t fit_plane(Xyz xyz, Plane *plane, float below, float above, Descent descent);
+ptrdiff_t fit_plane(Xyz xyz, Plane *plane, float below, float above, Descent descent,
+                    float thickness);
 
 /* shape.c */
 Layers count_layers(Xyz xyz, Plane plane, float inner, float outer);

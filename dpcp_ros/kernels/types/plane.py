@@ -9,8 +9,12 @@ from dpcp_ros.kernels.types.common import (
     Frame,
 )
 
-GRID = 256
-"""Columns along each side of the square grid in which the plane is searched."""
+LONGEST_SIDE = 1024
+"""The most columns along a side of the grid of `open_columns`."""
+CIRCLES = 256
+"""The steps of range by which it sorts its points."""
+THICKNESS = 0.05
+"""The default of `fit_plane` and of SearchModel, which explains it."""
 WEDGES = 64
 """Into which `weigh_columns` cuts a turn."""
 FULL_WEIGHT = 2**16
@@ -20,8 +24,10 @@ MOST_WEDGES = 384
 
 
 class Openness(NamedTuple):
-    """When a column is open. SearchModel explains all but the first."""
+    """When a column is open. SearchModel explains all but the first two."""
 
+    side: int
+    """Columns along each side of the square grid."""
     size: float
     """Metres. The grid's columns are even in range / (range + size), so they widen with range."""
     flat: float
@@ -32,13 +38,15 @@ class Openness(NamedTuple):
 
 
 class Weighing(NamedTuple):
-    """When a column is on a plane, around it or under it. SearchModel explains all but the last."""
+    """When a column is on a plane, around it or under it. SearchModel explains the rest."""
 
     band: float
     band_growth: float
     shell: float
     near: float
-    """The range at which a column has a quarter of FULL_WEIGHT."""
+    """The range at which a column has a quarter of FULL_WEIGHT as ground under the vehicle."""
+    size: float
+    """The same for a column as a sign of the plane's shape."""
 
 
 class Weights(NamedTuple):
@@ -46,21 +54,24 @@ class Weights(NamedTuple):
 
     columns: int
     """The number of open columns on the plane."""
-    on: int
-    """Their weight."""
-    around: int
-    """The weight of the open columns in the shell, those on the plane included."""
-    open_under: int
-    """The weight of the open columns under the shell."""
+    feet: int
+    """The number of shut ones."""
+    core: int
+    band: int
+    shell: int
+    """The weight by `size` of the open columns in three layers. Each holds the one before."""
     shut_under: int
-    """The weight of the other columns under it."""
+    """The weight by `size` of the shut columns under the plane."""
+    on: int
+    open_under: int
+    """The weight by `near` of the open columns on the plane, and of those under it."""
     along: int
     across: int
-    """The weighted sum of the directions to the columns on the plane."""
+    """The sum of the directions to those on it, likewise weighted."""
     wedges: int
     """The number of wedges with a column on the plane."""
     undercut: int
-    """Of those, the wedges where a column under the plane comes first."""
+    """Of those, the wedges where a column under the shell comes first."""
 
 
 class PlaneKernels(Protocol):
@@ -75,14 +86,21 @@ class PlaneKernels(Protocol):
         shut: Floats,
         floor: Floats,
         /,
-    ) -> tuple[int, int, int]: ...
+    ) -> tuple[int, int, int, int]: ...
 
     def weigh_columns(
         self, opened: Floats, shut: Floats, frame: Frame, rules: Weighing, /
     ) -> tuple[int, ...]: ...
 
     def fit_plane(
-        self, xyz: Floats, start: Coefficients, below: float, above: float, descent: Descent, /
+        self,
+        xyz: Floats,
+        start: Coefficients,
+        below: float,
+        above: float,
+        descent: Descent,
+        thickness: float,
+        /,
     ) -> tuple[Coefficients, int]: ...
 
     def count_layers(
