@@ -126,8 +126,4 @@ def test_on_semantickitti_patchwork_scores_as_known_and_lower_everywhere(data, c
         name: ours["sequences"][name]["f1"] - scores["f1"]
         for name, scores in theirs["sequences"].items()
     }
-    assert min(lead for name, lead in leads.items() if name != "08") >= 0
-    assert leads["08"] > -0.1
-    reason = "in sequence 08, tufts of grass that are as high as a brick are obstacles"
-    request.applymarker(pytest.mark.xfail(strict=True, reason=reason))
-    assert leads["08"] >= 0
+    assert min(leads.values()) >= 0

@@ -5,30 +5,24 @@ They are expected failures. Remove an entry when its test reaches the bound.
 
 SPARSE_DROP = "16 beams see the lower ground so far out that the fall looks like a ramp"
 SEAM = "short, raised arcs where a scan's two ends overlap look like pallets"
-NOT_SEEN = "a climb that starts in the blind ring is not seen to join the ground"
 
 KNOWN_LIMITS = {
-    "test_it_stays_ground[kerb]": (0.975, "a dome's sparse rays break up the face of a kerb"),
-    "test_it_stays_ground[speed_bump]": (0.89, "seen at a slant, a bump looks like a low object"),
-    "test_it_stays_ground[bank]": (0.975, "a low sensor has few returns on a far bank"),
-    "test_within_the_vehicles_limits_it_is_ground[stairs]": (0.87, NOT_SEEN),
-    "test_within_the_vehicles_limits_it_is_ground[slope]": (0.87, NOT_SEEN),
+    "test_it_stays_ground[speed_bump]": (0.94, "seen at a slant, a bump looks like a low object"),
+    "test_it_stays_ground[bank]": (0.98, "a low sensor has few returns on a far bank"),
     "test_beyond_the_vehicles_limits_it_is_not_ground[stairs]": (
-        0.62,
+        0.67,
         "with few returns on each step, stairs look like a slope",
     ),
     "test_beyond_the_vehicles_limits_it_is_not_ground[kerb]": (
         0.61,
         "a face that only one beam meets has no height to measure",
     ),
-    "test_a_drop_has_an_edge[dock]": (0.78, SPARSE_DROP),
-    "test_a_drop_has_an_edge[platform]": (0.69, SPARSE_DROP),
-    "test_a_drop_has_an_edge[stairs_down]": (0.85, SPARSE_DROP),
+    "test_a_drop_has_an_edge[dock]": (0.81, SPARSE_DROP),
+    "test_a_drop_has_an_edge[platform]": (0.73, SPARSE_DROP),
+    "test_a_drop_has_an_edge[stairs_down]": (0.88, SPARSE_DROP),
     "test_what_is_low_and_long_but_taller_than_max_step_is_found[platform]": (
         0.9,
         "between two far beams, a wide platform looks like rising ground",
     ),
-    "test_an_empty_road_has_few_phantom_cells[outliers-4.6]": (6.2, SEAM),
-    "test_an_empty_road_has_few_phantom_cells[obstacles-2.5]": (5.6, SEAM),
-    "test_boxes_on_real_roads_are_found[tall]": (98.4, "some boxes pass for terrain"),
+    "test_an_empty_road_has_few_phantom_cells[obstacles-2.5]": (3.5, SEAM),
 }
