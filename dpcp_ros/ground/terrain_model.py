@@ -18,18 +18,18 @@ class TerrainModel:
     """Half the bands lie inside it. They are 0.1 m wide at the vehicle, and 0.4 m here."""
     reach: float = 1.4
     """What lies farther above or below the ground is no part of its column."""
-    noise: float = 0.061
+    noise: float = 0.052
     """A column that spans less may owe that to the sensor, so its slope says nothing."""
 
-    stride: float = 2.1
+    stride: float = 1.9
     """Returns on one ray that are nearer to each other than this show the ground between them."""
-    grade: float = 0.082
+    grade: float = 0.091
     """By this much a metre, ground that was not seen may have left its cell's plane,"""
-    bend: float = 0.012
+    bend: float = 0.014
     """or by this much if it does not go on rising,"""
     rise: float = 0.5
     """up to less than a car's bonnet. What climbs higher in small steps is stairs or a bank."""
-    widest: float = 3.4
+    widest: float = 3.6
     """What is narrower across the rays does not lift the ground: a trailer, seen at a slant."""
     sight: float = 0.12
     """A gentler fall from one return to the next may be a road going down, and is no edge."""
@@ -41,11 +41,11 @@ class TerrainModel:
     iterations: int = 6
     """A cell starts near its answer, so it takes this many of every second step of the rule."""
 
-    longest: float = 1.7
+    longest: float = 1.8
     """What is lower than `max_step` and longer than this is terrain: a kerb or a speed bump."""
     deepest: float = 2.2
     """The same along the rays, where an object's shadow adds to its length."""
-    kerb: float = 0.36
+    kerb: float = 0.32
     """Terrain up to this high spreads to the next ray, which may hold only the kerb's face,"""
     slack: float = 0.001
     """less this much for each metre of range, since far rays are wide enough to hide a box."""
@@ -53,7 +53,7 @@ class TerrainModel:
     """Empty columns up to this far to either side are bridged: a dome LiDAR leaves most empty."""
     joint: float = 0.35
     """Terrain spreads over a gap this wide to what is as high."""
-    ripple: float = 0.023
+    ripple: float = 0.022
     """In thresholds: how much it may rise with each band that it spreads over."""
     margin: float = 0.33
     """In thresholds: how far ground may stand above the terrain around it. An object twice as
@@ -63,21 +63,21 @@ class TerrainModel:
     depth: float = 2.0
     """In thresholds: how far under the surface ground may lie."""
 
-    tuft: float = 0.69
+    tuft: float = 0.71
     """Taller differences between columns are objects, and no roughness."""
-    doubt: float = 5.0
+    doubt: float = 4.5
     """Every cell counts this many more smooth columns, so that a few cannot make it rough."""
-    field: float = 2.5
+    field: float = 3.2
     """Roughness counts if it goes on for this far. The open frame of a trailer does not."""
     patchiness: float = 1.9
     """A cell is at most this many times as rough as those around it."""
-    scatter: float = 7.4
+    scatter: float = 8.0
     """On rough ground the margin is this many times the roughness."""
     smooth: float = 0.0049
     """The roughness of asphalt, as a LiDAR sees it."""
     grass: float = 38.0
     """Grass stands this many times the rest of the roughness above `max_step`,"""
-    weeds: float = 0.69
+    weeds: float = 0.85
     """but no more than this."""
 
     drift: float = 0.15

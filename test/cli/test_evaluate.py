@@ -114,7 +114,7 @@ def test_on_semantickitti_the_targets_hold(data, capfd):
     assert overall["road_users_as_ground"] <= 2
 
 
-def test_on_semantickitti_patchwork_scores_as_known_and_lower_everywhere(data, capfd, request):
+def test_on_semantickitti_patchwork_scores_as_known_and_lower_everywhere(data, capfd):
     pytest.importorskip("pypatchworkpp")
     methods = report(capfd, data / "semantickitti", "--compare", "--jobs", 2)["methods"]
     ours, theirs = methods["dpcp"], methods["Patchwork++"]
