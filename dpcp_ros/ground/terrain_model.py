@@ -23,11 +23,11 @@ class TerrainModel:
 
     stride: float = 1.9
     """Returns on one ray that are nearer to each other than this show the ground between them."""
-    grade: float = 0.091
+    grade: float = 0.063
     """By this much a metre, ground that was not seen may have left its cell's plane,"""
     bend: float = 0.014
     """or by this much if it does not go on rising,"""
-    rise: float = 0.5
+    rise: float = 0.55
     """up to less than a car's bonnet. What climbs higher in small steps is stairs or a bank."""
     widest: float = 3.6
     """What is narrower across the rays does not lift the ground: a trailer, seen at a slant."""
