@@ -29,10 +29,12 @@ def test_a_healthy_node_reports_its_figures(lidar):
     values = status.values
     assert status.level == DiagnosticStatus.OK
     assert float(values["height (m)"]) == pytest.approx(1.7, abs=0.01)
-    share = GroundSegmenter().segment(points).inliers.mean()
-    assert float(values["inlier share"]) == pytest.approx(share, abs=0.01)
+    segmenter = GroundSegmenter()
+    repeats = [segmenter.segment(points) for _ in range(20)]
+    assert float(values["inlier share"]) == pytest.approx(repeats[0].inliers.mean(), abs=0.01)
+    assert int(values["iterations"]) in {result.iterations for result in repeats}
     assert (values["back end"], values["invalid points"]) == (kernels.BACKEND, "0")
-    for name in ("input rate (Hz)", "processing time (ms)", "iterations"):
+    for name in ("input rate (Hz)", "processing time (ms)"):
         assert float(values[name]) > 0
 
 
