@@ -97,9 +97,5 @@ BINDING(copy_records)
 }
 
 PyMethodDef point_methods[] = {
-    METHOD(read_points),
-    METHOD(sample),
-    METHOD(label_plane),
-    METHOD(copy_records),
-    {0},
+    METHOD(read_points), METHOD(sample), METHOD(label_plane), METHOD(copy_records), {0},
 };

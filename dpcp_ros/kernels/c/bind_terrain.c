@@ -60,7 +60,8 @@ BINDING(walk_rings)
     Start start = {0};
     Descent descent = {.count = -1};
     if (!PyArg_ParseTuple(arguments, TERRAIN DESCENT "OO|(fff)", INTO_TERRAIN(s),
-                          INTO_DESCENT(steps_, descent), &relief_, &cells_, &start.z, &start.slope_x, &start.slope_y))
+                          INTO_DESCENT(steps_, descent), &relief_, &cells_, &start.z,
+                          &start.slope_x, &start.slope_y))
         return NULL;
     Loans loans = {0};
     Spans spans = borrow_spans(&loans, s.tables);
@@ -108,10 +109,6 @@ BINDING(label_columns)
 }
 
 PyMethodDef terrain_methods[] = {
-    METHOD(look_ahead),
-    METHOD(measure_roughness),
-    METHOD(walk_rings),
-    METHOD(lay_ceilings),
-    METHOD(label_columns),
-    {0},
+    METHOD(look_ahead),   METHOD(measure_roughness), METHOD(walk_rings),
+    METHOD(lay_ceilings), METHOD(label_columns),     {0},
 };

@@ -6,7 +6,10 @@
 
 extern PyMethodDef point_methods[], plane_methods[], terrain_methods[];
 
-#define METHOD(name) {#name, bind_##name, METH_VARARGS, "See the twin of the same name."}
+#define METHOD(name)                                                                               \
+    {                                                                                              \
+#name, bind_##name, METH_VARARGS, "See the twin of the same name."                         \
+    }
 #define BINDING(name) static PyObject *bind_##name(PyObject *Py_UNUSED(module), PyObject *arguments)
 
 #define RUN(call)                                                                                  \

@@ -111,7 +111,10 @@ INLINE void bin_run(const Run *restrict run, Bins bins, uint16_t *restrict colum
         }
 }
 
-INLINE void clear_columns(Spans spans) { memset(spans.heights, 0xFF, (COLUMNS + 1) * sizeof(Keys)); }
+INLINE void clear_columns(Spans spans)
+{
+    memset(spans.heights, 0xFF, (COLUMNS + 1) * sizeof(Keys));
+}
 
 /* `level` if it is from zero to one slab beyond the middle, in this direction, else the middle. */
 INLINE int32_t within_reach(uint32_t level, uint32_t middle, int direction)

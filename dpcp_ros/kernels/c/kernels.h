@@ -29,7 +29,7 @@
 #endif
 
 enum { RUN_LENGTH = 256 }; /* Points that go through several loops together, within the cache. */
-enum { BLOCK = 1024 }; /* The same for loops that keep little for each point. */
+enum { BLOCK = 1024 };     /* The same for loops that keep little for each point. */
 
 /* The caller's array: float32 or float64, with any strides and alignment. */
 typedef struct {

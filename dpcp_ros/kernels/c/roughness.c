@@ -17,7 +17,8 @@ INLINE void add_band(const Heights *restrict own, Rules rules, uint16_t *restric
     wrap(tops, 1);
     EACH_RAY(i) {
         Ticks left = tops[i] - tops[i - 1], right = tops[i] - tops[i + 1];
-        uint16_t bump = least_of(least_of(size_of(left), size_of(right)), size_of(left + right) / 2);
+        uint16_t bump =
+            least_of(least_of(size_of(left), size_of(right)), size_of(left + right) / 2);
         int is_counted = (size_of(left) < tuft) & (size_of(right) < tuft) & (tops[i] != GAP);
         sums[i] += is_counted ? bump : 0;
         counts[i] += is_counted;

@@ -30,7 +30,8 @@ INLINE void draw_lines(const Cells *restrict planes, const Directions *restrict 
 {
     _Alignas(64) float offset[SECTORS], slope_x[RAYS], slope_y[RAYS];
     EACH_LANE(i)
-        offset[i] = planes->z[i] - planes->slope_x[i] * planes->x[i] - planes->slope_y[i] * planes->y[i];
+        offset[i] =
+            planes->z[i] - planes->slope_x[i] * planes->x[i] - planes->slope_y[i] * planes->y[i];
     SPREAD(offset, lines->offset);
     SPREAD(planes->slope_x, slope_x);
     SPREAD(planes->slope_y, slope_y);
@@ -51,7 +52,8 @@ INLINE void find_bases(Band band, Rules rules, const Lines *restrict lines,
         float own = base - slope * ((ranges[i] = range_in(band.span, base)) - radius);
         float next = band.ahead->height[i], ahead = band.ahead->range[i] - radius;
         float last = trail->height[i], behind = radius - trail->range[i];
-        float open = last + behind * chosen(ahead < INFINITY, (next - last) / (behind + ahead), slope);
+        float open =
+            last + behind * chosen(ahead < INFINITY, (next - last) / (behind + ahead), slope);
         float hidden = next - slope * ahead;
         float guess = chosen((trail->crest[i] == INFINITY) & (ahead > rules.stride), open, hidden);
         profile[i] = smaller(chosen(middle < INFINITY, own, guess), INFINITY);
@@ -84,16 +86,19 @@ INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules
         int is_seen = band.own->middle[i] < INFINITY, is_near = gap < rules.stride;
 
         float foot = smaller(is_near ? larger(last, expected) : expected, base);
-        float steep = larger(rules.noise, rules.slope * (fabsf(top_range - range) + band.span.width / PLACES));
+        float steep = larger(rules.noise,
+                             rules.slope * (fabsf(top_range - range) + band.span.width / PLACES));
         int is_face = is_seen & (top - foot > band.steps[i]) & (top - base > steep);
         int is_shelf = base > crest - rules.step;
 
         float next_range = band.ahead->range[i], summit = band.ahead->summit[i];
-        float onward = (band.ahead->height[i] - top) / (next_range - top_range);
+        float next_rise = band.ahead->height[i] - top,
+              onward = next_rise / (next_range - top_range);
         int is_followed = next_range - range < rules.stride;
         int goes_on = is_followed & (onward < rules.slope);
-        int is_walled = is_followed & !goes_on & (band.ahead->height[i] - top > rules.step);
-        float uphill = larger(slope, 0), climb = larger(masked(onward, goes_on), uphill);
+        int is_walled = is_followed & !goes_on & (next_rise > rules.step);
+        float uphill = larger(slope, 0);
+        float climb = larger(masked(onward, goes_on & (next_rise < rules.rise)), uphill);
         float most = smaller(rules.step + climb * gap, rules.rise + uphill * gap);
         int is_climbed = is_near & !is_shelf & (base - last <= most) &
                          (last - base < rules.step + rules.grade * gap);
@@ -110,8 +115,7 @@ INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules
                           (smaller(expected, lines->z[i]) - base < down);
 
         int is_seed = is_seen & !is_face & (widely == widely) & (is_climbed | is_expected);
-        int is_flight =
-            is_seed & is_climbed & (larger(summit, base) - expected > rules.rise);
+        int is_flight = is_seed & is_climbed & (larger(summit, base) - expected > rules.rise);
         float lift = masked(is_flight ? rise : widely, !is_walled);
         rises[i] = chosen(is_seed, smaller(rise, lift), INFINITY);
         marks[i] = !(is_face | (is_shelf & !is_seed)) + is_flight;
@@ -164,7 +168,8 @@ KERNEL void walk_rings(Spans spans, Grid grid, Rules rules, Descent descent, Rel
         int at[DEPTH], count = 0;
         for (int band = first; band < first + DEPTH; band++)
             if (spans.is_used[band]) {
-                bands[count] = (Band){&spans.heights[band], &spans.ahead[band], steps, span_of(grid, band)};
+                bands[count] =
+                    (Band){&spans.heights[band], &spans.ahead[band], steps, span_of(grid, band)};
                 at[count++] = band;
             }
         if (!count)

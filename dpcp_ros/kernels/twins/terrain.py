@@ -153,11 +153,13 @@ def _seeds(
     is_shelf = base > crest - rules.step
 
     # Ground is reached by a step from the last ground on its ray, or lies near its cell's plane.
-    onward = (band.next_height - top) / (band.next_range - band.top_range)
+    next_rise = band.next_height - top
+    onward = next_rise / (band.next_range - band.top_range)
     is_followed = band.next_range - ranges < rules.stride
     goes_on = is_followed & (onward < rules.slope)
-    is_walled = is_followed & ~goes_on & (band.next_height - top > rules.step)
-    climb = larger(larger(np.where(goes_on, onward, ZERO), lines.slope), ZERO)
+    is_walled = is_followed & ~goes_on & (next_rise > rules.step)
+    is_slope = goes_on & (next_rise < rules.rise)  # Two beams on a car are no slope.
+    climb = larger(larger(np.where(is_slope, onward, ZERO), lines.slope), ZERO)
     most = smaller(rules.step + climb * gap, rules.rise + larger(lines.slope, ZERO) * gap)
     is_climbed = is_near & ~is_shelf & (base - last <= most)
     is_climbed &= last - base < rules.step + rules.grade * gap
