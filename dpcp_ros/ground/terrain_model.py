@@ -18,14 +18,14 @@ class TerrainModel:
     """Half the bands lie inside it. They are 0.1 m wide at the vehicle, and 0.4 m here."""
     reach: float = 1.4
     """What lies farther above or below the ground is no part of its column."""
-    noise: float = 0.052
+    noise: float = 0.051
     """A column that spans less may owe that to the sensor, so its slope says nothing."""
 
     stride: float = 1.9
     """Returns on one ray that are nearer to each other than this show the ground between them."""
     grade: float = 0.063
     """By this much a metre, ground that was not seen may have left its cell's plane,"""
-    bend: float = 0.014
+    bend: float = 0.015
     """or by this much if it does not go on rising,"""
     rise: float = 0.55
     """up to less than a car's bonnet. What climbs higher in small steps is stairs or a bank."""
@@ -41,19 +41,19 @@ class TerrainModel:
     iterations: int = 6
     """A cell starts near its answer, so it takes this many of every second step of the rule."""
 
-    longest: float = 1.8
+    longest: float = 1.95
     """What is lower than `max_step` and longer than this is terrain: a kerb or a speed bump."""
-    deepest: float = 2.2
+    deepest: float = 2.0
     """The same along the rays, where an object's shadow adds to its length."""
-    kerb: float = 0.32
+    kerb: float = 0.33
     """Terrain up to this high spreads to the next ray, which may hold only the kerb's face,"""
-    slack: float = 0.001
+    slack: float = 0.0011
     """less this much for each metre of range, since far rays are wide enough to hide a box."""
     sparse: float = 0.5
     """Empty columns up to this far to either side are bridged: a dome LiDAR leaves most empty."""
     joint: float = 0.35
     """Terrain spreads over a gap this wide to what is as high."""
-    ripple: float = 0.022
+    ripple: float = 0.024
     """In thresholds: how much it may rise with each band that it spreads over."""
     margin: float = 0.33
     """In thresholds: how far ground may stand above the terrain around it. An object twice as
@@ -67,7 +67,7 @@ class TerrainModel:
     """Taller differences between columns are objects, and no roughness."""
     doubt: float = 4.5
     """Every cell counts this many more smooth columns, so that a few cannot make it rough."""
-    field: float = 3.2
+    field: float = 3.3
     """Roughness counts if it goes on for this far. The open frame of a trailer does not."""
     patchiness: float = 1.9
     """A cell is at most this many times as rough as those around it."""

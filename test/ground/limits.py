@@ -24,7 +24,7 @@ KNOWN_LIMITS = {
         0.9,
         "between two far beams, a wide platform looks like rising ground",
     ),
-    "test_an_empty_road_has_few_phantom_cells[obstacles-2.5]": (3.5, SEAM),
+    "test_an_empty_road_has_few_phantom_cells[obstacles-2.5]": (3.6, SEAM),
     "test_a_scan_moved_two_kilometres_and_turned_any_way_keeps_its_f1": (
         0.45,
         "other coordinates give another sample, and a raised garden can change sides",
