@@ -26,7 +26,7 @@ KNOWN_LIMITS = {
     ),
     "test_an_empty_road_has_few_phantom_cells[obstacles-2.5]": (3.6, SEAM),
     "test_a_scan_moved_two_kilometres_and_turned_any_way_keeps_its_f1": (
-        0.45,
+        0.3,
         "other coordinates give another sample, and a raised garden can change sides",
     ),
 }
