@@ -48,8 +48,8 @@ class SearchModel:
     """The share of directions in which something lower may come first. Before a bed it is all."""
     sunken: float = 0.3
     """The share of the sample that a plane needs if as much lies under it as on it,"""
-    steep: float = 1.2
-    """and if it is upright. This part falls with the fourth power of the sine of the tilt."""
+    steep: float = 0.75
+    """and if it is upright. At 45 degrees it needs half of this, and at 25 a hundredth."""
     one_sided: float = 0.7
     """The share of its support that a plane loses if it lies to one side, as a bank does."""
     clear: float = 0.1

@@ -72,8 +72,12 @@ def judge(plane: Coefficients, columns: Columns, fitter: Fitter) -> Verdict:
 
 
 def least_share(tilt: float, model: SearchModel) -> float:
-    """Return the share of the sample that a plane needs for its tilt alone."""
-    return model.steep * math.sin(tilt) ** 4
+    """Return the share of the sample that a plane needs for its tilt alone.
+
+    Past 45 degrees a wall is nearer to level than the floor, so the share rises fastest there.
+    """
+    upright, level = math.sin(tilt) ** 6, math.cos(tilt) ** 6
+    return model.steep * upright / (upright + level)
 
 
 def _is_overhead(
