@@ -11,7 +11,7 @@ from dpcp_ros.ground.refinement import refine, refine_each
 from dpcp_ros.ground.result import Status
 from dpcp_ros.ground.search_model import SearchModel
 from dpcp_ros.ground.soundness import UNSUPPORTED, Verdict
-from dpcp_ros.ground.starts import level_starts, sector_starts, tilted_starts
+from dpcp_ros.ground.starts import level_starts, sector_starts
 from dpcp_ros.kernels.types import Coefficients, Vector
 
 
@@ -57,8 +57,6 @@ class Search:
     def _cold(self) -> Fit:
         model, fitter = self._model, self._fitter(self._model.sample)
         best = _best(refine_each(level_starts(fitter), fitter))
-        if best.confidence < model.clear:
-            best = _best([best, *refine_each(tilted_starts(fitter), fitter)])
         if best.confidence < model.clear:
             fitter = self._fitter(model.large_sample)
             starts = [*level_starts(fitter), *sector_starts(fitter)]

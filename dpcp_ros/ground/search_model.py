@@ -50,6 +50,8 @@ class SearchModel:
     """The share of the sample that a plane needs if as much lies under it as on it,"""
     steep: float = 0.75
     """and if it is upright. At 45 degrees it needs half of this, and at 25 a hundredth."""
+    wall: float = 1.0
+    """A room's wall is at most this wide, as a standard deviation. A wider plane needs less."""
     one_sided: float = 0.7
     """The share of its support that a plane loses if it lies to one side, as a bank does."""
     clear: float = 0.1
@@ -59,7 +61,5 @@ class SearchModel:
     """A fit scales its points to a disc this thick, so that its steps suit their scatter."""
     rounds: int = 4
     """The most times that a fit is repeated on the points that the last one chose."""
-    guesses: int = 6
-    """This many directions, at 45 degrees from up, are within 25 degrees of any mount."""
     kept: float = 0.7
     """A warm start must keep this share of the best confidence since a cold one, or of `clear`."""

@@ -46,19 +46,19 @@ def judge(plane: Coefficients, columns: Columns, fitter: Fitter) -> Verdict:
     # A patch far to one side says as little about the ground here as one with ground under it.
     remote = side**2 * max(near / fitter.size - 1, 0)
     share = fitter.share(fitter.count(columns.floor, plane, model.flat))
-    tilt = tilt_of(plane, fitter.up)
     if (
         weights.columns * thinness**2 - model.strays * weights.feet < model.fewest
         or weights.undercut > model.undercut * weights.wedges
-        or share < model.sunken * (lower + remote) + least_share(tilt, model)
+        or share < model.sunken * (lower + remote)
         or _is_overhead(plane, share, thinness, columns, fitter)
     ):
         return Verdict(plane, Status.NO_SUPPORT)
 
+    tilt = tilt_of(plane, fitter.up)
     width, depth = _spread(frame, weights.columns, columns, fitter)
     # Walls reach under the top of a box. They also reach under a wide road, which is never flat.
     pierced = weights.shut_under / FULL_WEIGHT / weights.columns
-    if pierced > model.pierced * width:
+    if pierced > model.pierced * width or share < _least_share(tilt, width, model):
         return Verdict(plane, Status.NO_SUPPORT)
     if width < model.spread * fitter.size or depth < model.depth:
         return Verdict(plane, Status.NO_SPREAD)
@@ -71,13 +71,13 @@ def judge(plane: Coefficients, columns: Columns, fitter: Fitter) -> Verdict:
     return Verdict(plane, status, bonus * trust * weights.on / FULL_WEIGHT, trust * share)
 
 
-def least_share(tilt: float, model: SearchModel) -> float:
-    """Return the share of the sample that a plane needs for its tilt alone.
+def _least_share(tilt: float, width: float, model: SearchModel) -> float:
+    """Return the share of the sample that a plane needs so as not to be a wall.
 
     Past 45 degrees a wall is nearer to level than the floor, so the share rises fastest there.
     """
     upright, level = math.sin(tilt) ** 6, math.cos(tilt) ** 6
-    return model.steep * upright / (upright + level)
+    return model.steep * upright / (upright + level) / max(width / model.wall, 1) ** 2
 
 
 def _is_overhead(

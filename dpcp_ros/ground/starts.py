@@ -7,7 +7,6 @@ import numpy as np
 
 from dpcp_ros.ground.fitting import Fitter
 from dpcp_ros.ground.frame import frame_of
-from dpcp_ros.ground.soundness import least_share
 from dpcp_ros.kernels.types import Coefficients, Floats, Vector
 
 
@@ -21,7 +20,7 @@ def level_starts(fitter: Fitter) -> Iterator[Coefficients]:
     near = columns.opened[:, : int(fitter.model.near * columns.opened.shape[1])]
     yield fitter.fit(near, _through(near, fitter.up), math.inf, math.inf)
     for lows in (*_halves(columns.opened), np.hstack([columns.opened, columns.shut])):
-        yield _lowest(lows, fitter.up, fitter)
+        yield _lowest(lows, fitter)
 
 
 def sector_starts(fitter: Fitter) -> Iterator[Coefficients]:
@@ -30,27 +29,12 @@ def sector_starts(fitter: Fitter) -> Iterator[Coefficients]:
     A dome that leans sees the floor in one direction, and furniture in the others.
     """
     opened = fitter.columns(fitter.up).opened
-    along, across = np.einsum("ij,jn->in", _axes(fitter.up)[:2], opened)
+    level = np.array(frame_of((*fitter.up, 0.0), 1.0))[:2, :3]
+    along, across = np.einsum("ij,jn->in", level, opened)
     for axis, other in ((along, across), (across, along)):
         for inside in (axis > abs(other), axis < -abs(other)):
             if np.count_nonzero(inside) >= fitter.model.fewest:
-                yield _lowest(opened.compress(inside, axis=1), fitter.up, fitter)
-
-
-def tilted_starts(fitter: Fitter) -> Iterator[Coefficients]:
-    """Yield the plane of the nearest low points, for each of several directions around up."""
-    along, across, up = _axes(fitter.up)
-    for turn in np.linspace(0, 2 * math.pi, fitter.model.guesses, endpoint=False):
-        a, b, c = ((up + math.cos(turn) * along + math.sin(turn) * across) / math.sqrt(2)).tolist()
-        columns = fitter.columns(guess := (a, b, c))
-        # The most level plane that a guess leads to has half its tilt, and needs about a quarter.
-        if fitter.share(columns.floor.shape[1]) >= least_share(math.pi / 4, fitter.model) / 4:
-            yield _lowest(_halves(columns.opened)[0], guess, fitter)
-
-
-def _axes(up: Vector) -> Floats:
-    """Return two level directions and `up`, as rows."""
-    return np.array(frame_of((*up, 0.0), 1.0))[:, :3]
+                yield _lowest(opened.compress(inside, axis=1), fitter)
 
 
 def _halves(xyz: Floats) -> tuple[Floats, Floats]:
@@ -64,9 +48,9 @@ def _through(xyz: Floats, normal: Vector) -> Coefficients:
     return (*normal, -float(heights[len(heights) // 2]) if len(heights) else 0.0)
 
 
-def _lowest(xyz: Floats, normal: Vector, fitter: Fitter) -> Coefficients:
+def _lowest(xyz: Floats, fitter: Fitter) -> Coefficients:
     """Outliers lie above the ground, so cutting from the top leads down to it."""
-    plane = _through(xyz, normal)
+    plane = _through(xyz, fitter.up)
     for _ in range(fitter.model.rounds):
         plane = fitter.fit(xyz, plane, math.inf, fitter.model.band / 2)
     return plane

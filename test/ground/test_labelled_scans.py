@@ -116,6 +116,18 @@ def test_treetops_alone_have_no_plane(streets, lowest, assert_rate):
     assert_rate({k: plane is None for k, plane in enumerate(planes)}, 1)
 
 
+@pytest.mark.parametrize("pitch_deg", [20, 35, 50])
+def test_a_street_is_found_from_a_mount_that_leans(streets, pitch_deg, assert_rate):
+    random, right = np.random.default_rng(pitch_deg), {}
+    for k, scan in enumerate(streets):
+        level = segment(scan.points).plane
+        for yaw in random.uniform(0, 360, 4):
+            turn = rotation(pitch_deg=pitch_deg, yaw_deg=yaw)
+            plane = segment(scan.points @ turn.T).plane
+            right[k, yaw] = is_right(plane, (*turn @ level[:3], level.d), degrees=1.5, metres=0.1)
+    assert_rate(right, 1)
+
+
 def test_a_traffic_jam_leaves_the_plane_as_it_was(streets):
     for seed, scan in enumerate(streets):
         free, random = segment(scan.points).plane, np.random.default_rng(seed)

@@ -53,6 +53,14 @@ def test_with_the_floor_removed_there_is_no_plane(outcomes, assert_rate):
     assert_rate(outcomes["no floor"], 1)
 
 
+def test_a_mount_that_leans_finds_the_floor_and_never_a_wall(assert_rate):
+    scans = rooms_with_floor(60, first_seed=1000, pitch_deg=25)
+    planes = {scan.seed: (segment(scan.points).plane, scan.plane) for scan in scans}
+    right = {seed: is_right(*pair) for seed, pair in planes.items()}
+    assert_rate(right, 0.9)
+    assert_rate({seed: right[seed] or planes[seed][0] is None for seed in right}, 1)
+
+
 def test_furniture_is_found(outcomes, assert_rate):
     assert_rate(outcomes["furniture"], 0.98)
 
