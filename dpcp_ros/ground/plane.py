@@ -50,9 +50,13 @@ class Search:
             verdict = refine(previous.plane, self._fitter(model.large_sample))
         # A start that had to turn far was a poor one, and may be stuck.
         is_near = math.dist(previous.plane[:3], verdict.plane[:3]) < model.turn
-        if verdict.status is Status.OK and is_near and verdict.confidence >= previous.needed:
-            return Fit(Status.OK, verdict.plane, True, max(previous.needed, self._needed(verdict)))
-        return None
+        if verdict.status is not Status.OK or not is_near or verdict.confidence < previous.needed:
+            return None
+        # Past the foot of a ramp, the old plane is still a sound one, but no longer the vehicle's.
+        if verdict.is_outnumbered and (rival := self._cold()).status is Status.OK:
+            if math.dist(rival.plane, verdict.plane) > model.band:
+                return rival
+        return Fit(Status.OK, verdict.plane, True, max(previous.needed, self._needed(verdict)))
 
     def _cold(self) -> Fit:
         model, fitter = self._model, self._fitter(self._model.sample)

@@ -60,6 +60,15 @@ def test_a_ramp_stays_ground_with_its_foot_and_its_crest(direction, mounts, asse
     assert_rate(sweep(lambda draw: ramp(draw, direction), 40, mounts), 0.99)
 
 
+@pytest.mark.parametrize("direction", [1, -1], ids=["up", "down"])
+def test_a_ramp_that_begins_in_the_blind_ring_stays_ground(direction, assert_rate):
+    def case(draw):
+        start, grade = draw.between(0, 2), direction * draw.between(0.04, 0.2)
+        return ground_share(draw, slopes(start, (draw.between(10, 30), grade)), (-10, 10))
+
+    assert_rate(sweep(case, 80), 0.99)
+
+
 def stairs(draw, **settings):
     start, rise, tread = draw.between(2, 6), draw.between(0.15, 0.19), draw.between(0.27, 0.33)
     return ground_share(draw, steps(start, rise, tread, 8), z=(0.1, 8 * rise - 0.01), **settings)

@@ -3,7 +3,7 @@
 
 /* The next return on each ray, from the outside in. */
 typedef struct {
-    _Alignas(64) float height[RAYS], range[RAYS], slope[RAYS], summit[RAYS];
+    _Alignas(64) float height[RAYS], range[RAYS], slope[RAYS], summit[RAYS], trend[RAYS];
 } Next;
 
 INLINE void look_from(Span span, Rules rules, Heights *restrict own, Ahead *restrict ahead,
@@ -21,11 +21,15 @@ INLINE void look_from(Span span, Rules rules, Heights *restrict own, Ahead *rest
         int goes_on = (gap < rules.stride) & (fabsf(rise) <= rules.step);
         int is_wall = top - low > larger(rules.step, rules.slope * fabsf(top_range - low_range));
         float summit = goes_on ? larger(beyond - rules.grade * gap, top) : top;
+        int is_road = (gap < INFINITY) & (fabsf(rise) <= rules.step + rules.sight * gap) & !is_wall;
+        float climbed = next->trend[i] * rules.stride + (height - low);
+        float trend = masked(climbed / (rules.stride + (range - low_range)), is_road);
 
         own->middle[i] = chosen(is_seen, own->middle[i], INFINITY);
         own->is_edge[i] = masked(1, is_edge & is_seen & !is_wall);
         ahead->height[i] = height, ahead->range[i] = range;
         ahead->summit[i] = next->summit[i] = chosen(is_seen, is_wall ? -INFINITY : summit, beyond);
+        ahead->trend[i] = next->trend[i] = chosen(is_seen, trend, next->trend[i]);
         next->slope[i] = chosen(is_seen, masked(rise / gap, gap < INFINITY), slope);
         next->height[i] = chosen(is_seen, low, height);
         next->range[i] = chosen(is_seen, low_range, range);
@@ -34,9 +38,9 @@ INLINE void look_from(Span span, Rules rules, Heights *restrict own, Ahead *rest
 
 KERNEL void look_ahead(Spans spans, Grid grid, Rules rules)
 {
-    Next next;
+    Next next = {0};
     EACH_RAY(i)
-        next.height[i] = next.range[i] = INFINITY, next.slope[i] = 0, next.summit[i] = -INFINITY;
+        next.height[i] = next.range[i] = INFINITY, next.summit[i] = -INFINITY;
     for (int band = BANDS - 1; band >= 0; band--)
         if (spans.is_used[band])
             look_from(span_of(grid, band), rules, &spans.heights[band], &spans.ahead[band], &next);

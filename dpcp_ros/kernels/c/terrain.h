@@ -28,7 +28,7 @@ typedef struct {
 } Heights;
 
 typedef struct {
-    float height[RAYS], range[RAYS], summit[RAYS];
+    float height[RAYS], range[RAYS], summit[RAYS], trend[RAYS];
 } Ahead;
 
 typedef struct {

@@ -18,14 +18,15 @@ from dpcp_ros.kernels.types.terrain import RAYS, Grid, Rules, Spans
 def look_ahead(spans: Spans, grid: Grid, rules: Rules) -> None:
     """Go inward along each ray, and fill `spans.ahead`. Empty the columns that are overhead.
 
-    For each column that is the height and the range of the next return, and how high the ground
-    climbs from there in steps that the vehicle can take. Also mark where the ground drops away.
+    For each column that is the height and the range of the next return, how high the ground climbs
+    from there in steps that the vehicle can take, and its mean slope over about a stride. Also mark
+    where the ground drops away.
     """
     rules, (middles, lows, tops, edges) = in_float32(rules), maps_of(spans)
     low_ranges, top_ranges = ranges_of(lows, grid), ranges_of(tops, grid)
     walls = tops - lows > larger(rules.slope * abs(top_ranges - low_ranges), rules.step)
     height, distance = np.full((2, RAYS), INFINITY)
-    slope, summit = np.zeros(RAYS, dtype=np.float32), -height
+    (slope, trend), summit = np.zeros((2, RAYS), dtype=np.float32), -height
     for band in np.flatnonzero(spans.is_used)[::-1]:
         low, top, is_wall = lows[band], tops[band], walls[band]
         gap, rise = distance - top_ranges[band], height - top
@@ -37,9 +38,13 @@ def look_ahead(spans: Spans, grid: Grid, rules: Rules) -> None:
         goes_on = (gap < rules.stride) & (abs(rise) <= rules.step)
         highest = np.where(goes_on, larger(summit - rules.grade * gap, top), top)
         summit = np.where(is_seen, np.where(is_wall, -INFINITY, highest), summit)
+        is_road = (gap < INFINITY) & (abs(rise) <= rules.step + rules.sight * gap) & ~is_wall
+        climbed, way = trend * rules.stride + (height - low), distance - low_ranges[band]
+        trend = np.where(is_seen, np.where(is_road, climbed / (rules.stride + way), ZERO), trend)
 
         middles[band, ~is_seen] = INFINITY
-        spans.ahead[band], edges[band] = (height, distance, summit), is_edge & is_seen & ~is_wall
+        spans.ahead[band] = height, distance, summit, trend
+        edges[band] = is_edge & is_seen & ~is_wall
         slope = np.where(is_seen, np.where(gap < INFINITY, rise / gap, ZERO), slope)
         height = np.where(is_seen, low, height)
         distance = np.where(is_seen, low_ranges[band], distance)

@@ -59,6 +59,7 @@ class Band(NamedTuple):
     next_height: Floats
     next_range: Floats
     summit: Floats
+    trend: Floats
     is_edge: Floats
     part: Floats
     """How exactly those ranges are known."""
@@ -163,9 +164,9 @@ def _seeds(
     most = smaller(rules.step + climb * gap, rules.rise + larger(lines.slope, ZERO) * gap)
     is_climbed = is_near & ~is_shelf & (base - last <= most)
     is_climbed &= last - base < rules.step + rules.grade * gap
-    # A long climb may have begun unseen, as in the blind ring, if its line meets the last ground.
-    meets = (crest == INFINITY) & (base > last) & (base - last <= rules.step + onward * gap)
-    is_climbed |= meets & goes_on & (band.summit - base > rules.rise)
+    # A ramp may have begun in the blind ring, if its line leads back to the ground at the vehicle.
+    is_first = (crest == INFINITY) & (last_range <= rules.lever)
+    is_climbed |= is_first & (base > last) & (base - last <= rules.step + band.trend * gap)
     x, y = ranges * grid.directions
     distance = np.sqrt((x - lines.x) * (x - lines.x) + (y - lines.y) * (y - lines.y))
     # Ground that has risen goes on rising. The top of a platform does not, nor a wall's foot.

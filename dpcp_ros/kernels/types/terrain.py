@@ -49,7 +49,7 @@ class Spans(NamedTuple):
     is_used: Mask
     """(BANDS,): which bands hold a point. The kernels pass over the others."""
     ahead: Floats
-    """(BANDS, 3, RAYS): what `look_ahead` finds."""
+    """(BANDS, 4, RAYS): what `look_ahead` finds."""
     roughness: Floats
     """(RINGS, SECTORS): what `measure_roughness` finds."""
 
@@ -59,7 +59,7 @@ class Spans(NamedTuple):
         return cls(
             table((BANDS + 1, 4, RAYS), np.float32),
             table((BANDS,), np.bool_),
-            table((BANDS, 3, RAYS), np.float32),
+            table((BANDS, 4, RAYS), np.float32),
             table((RINGS, SECTORS), np.float32),
         )
 
