@@ -53,8 +53,9 @@ class Search:
         if verdict.status is not Status.OK or not is_near or verdict.confidence < previous.needed:
             return None
         # Past the foot of a ramp, the old plane is still a sound one, but no longer the vehicle's.
-        if verdict.is_outnumbered and (rival := self._cold()).status is Status.OK:
-            if math.dist(rival.plane, verdict.plane) > model.band:
+        if verdict.nearby < model.kept:
+            rival = self._cold()
+            if rival.status is Status.OK and math.dist(rival.plane, verdict.plane) > model.band:
                 return rival
         return Fit(Status.OK, verdict.plane, True, max(previous.needed, self._needed(verdict)))
 

@@ -22,8 +22,8 @@ class Verdict(NamedTuple):
     """The weight of the open columns on the plane, less what speaks against it."""
     confidence: float = 0.0
     """The share of the sample on it, likewise reduced. It does not depend on the sample's size."""
-    is_outnumbered: bool = False
-    """Whether most of the nearest open columns lie off it."""
+    nearby: float = 0.0
+    """The share of the nearest open columns that lie on it."""
 
 
 UNSUPPORTED = Verdict((0.0, 0.0, 1.0, 0.0), Status.NO_SUPPORT)
@@ -71,9 +71,9 @@ def judge(plane: Coefficients, columns: Columns, fitter: Fitter) -> Verdict:
     # Much ground on all sides is under the vehicle. Little ground convinces only if it is thin.
     bonus = thinness**3 if share < model.clear else 2 if side < HALF_TURN else 1
     nearest = columns.nearest(model.near)
-    is_outnumbered = 2 * fitter.count(nearest, plane, model.flat) < nearest.shape[1]
+    nearby = fitter.count(nearest, plane, model.flat) / max(nearest.shape[1], 1)
     support = bonus * trust * weights.on / FULL_WEIGHT
-    return Verdict(plane, status, support, trust * share, is_outnumbered)
+    return Verdict(plane, status, support, trust * share, nearby)
 
 
 def _least_share(tilt: float, width: float, model: SearchModel) -> float:

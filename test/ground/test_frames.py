@@ -65,6 +65,11 @@ def test_the_status_names_why_a_cloud_is_out_of_range(lidar, scale, offset, stat
     assert result.obstacles.all()
 
 
+def test_a_cloud_that_only_lies_beyond_max_range_is_not_blamed_on_its_frame():
+    result = segment(POINTS, min_range=0.1, max_range=2)
+    assert result.status is Status.TOO_FEW_POINTS
+
+
 def test_a_cloud_in_range_is_not_blamed_on_its_frame():
     assert segment(POINTS[:10]).status is Status.TOO_FEW_POINTS
     assert segment(POINTS, min_range=70).status not in (Status.TOO_LARGE, Status.FAR_FROM_ORIGIN)

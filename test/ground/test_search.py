@@ -7,6 +7,7 @@ from dpcp_ros import GroundConfig, GroundSegmenter, Status
 from dpcp_ros.ground.fitting import Fitter
 from dpcp_ros.ground.refinement import refine
 from dpcp_ros.ground.search_model import SearchModel
+from dpcp_ros.ground.starts import sector_starts
 from dpcp_ros.io.simulation import rotation
 from dpcp_ros.kernels import BACKEND, BACKENDS
 from test.scenes import FLAT, HEIGHT, degrees_between, scan, segment
@@ -52,6 +53,14 @@ def test_a_long_narrow_floor_is_fitted_as_well_across_as_along(seed):
     plane = refine((0, 0, 1, 0.5), fitter_of(strip @ turn.T)).plane
     assert degrees_between(plane, turn[:, 2]) < 0.1
     assert plane[3] == pytest.approx(0.5, abs=0.002)
+
+
+@pytest.mark.parametrize("yaw_deg", [0, 90, 180, 270])
+def test_a_floor_that_shows_on_one_side_gives_a_start(yaw_deg):
+    points = np.random.default_rng(0).uniform((-4, -4, -0.305), (4, 4, -0.3), (6000, 3))
+    points[points[:, 0] > abs(points[:, 1]), 2] -= 0.7
+    starts = sector_starts(fitter_of(points @ rotation(yaw_deg=yaw_deg)))
+    assert max(start[3] for start in starts) == pytest.approx(1, abs=0.02)
 
 
 def among_walls(patch, share):

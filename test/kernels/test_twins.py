@@ -14,6 +14,7 @@ from dpcp_ros.kernels.types.points import Bins, Body, Reading
 from dpcp_ros.kernels.types.terrain import BANDS, RAYS, RINGS, SECTORS, TABLE, Spans
 from dpcp_ros.solver.steps import STEP_RULES
 from test import scenes
+from test.ground.sweeps import slopes, sweep, traffic
 from test.kernels import arbitrary
 
 
@@ -198,6 +199,16 @@ def test_label_columns(agree):
         columns = random.integers(0, TABLE, len(heights), dtype=np.uint16)
         outputs = [heights, *blank(len(heights), bool, np.uint8), 1.0]
         agree("label_columns", (columns, surface, 0.3), outputs)
+
+
+def test_ramps_among_cars_are_the_same_on_both(native, assert_rate):
+    def case(draw):
+        ramp = slopes(draw.between(0, 3), (20, draw.between(0.05, 0.3)))
+        points = draw.view([*ramp, *traffic(draw)]).points
+        first, second = (GroundSegmenter(backend=b).segment(points) for b in (native, "numpy"))
+        return np.array_equal(first.heights, second.heights, equal_nan=True)
+
+    assert_rate(sweep(case, 12), 1)
 
 
 @pytest.mark.parametrize("step_rule", STEP_RULES)

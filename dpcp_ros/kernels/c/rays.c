@@ -22,8 +22,9 @@ INLINE void look_from(Span span, Rules rules, Heights *restrict own, Ahead *rest
         int is_wall = top - low > larger(rules.step, rules.slope * fabsf(top_range - low_range));
         float summit = goes_on ? larger(beyond - rules.grade * gap, top) : top;
         int is_road = (gap < INFINITY) & (fabsf(rise) <= rules.step + rules.sight * gap) & !is_wall;
-        float climbed = next->trend[i] * rules.stride + (height - low);
-        float trend = masked(climbed / (rules.stride + (range - low_range)), is_road);
+        float way = range - low_range, gain = smaller(height - low, 2 * rules.sight * way);
+        float trend =
+            masked((next->trend[i] * rules.stride + gain) / (rules.stride + way), is_road);
 
         own->middle[i] = chosen(is_seen, own->middle[i], INFINITY);
         own->is_edge[i] = masked(1, is_edge & is_seen & !is_wall);

@@ -102,8 +102,9 @@ INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules
         float most = smaller(rules.step + climb * gap, rules.rise + uphill * gap);
         int is_climbed = is_near & !is_shelf & (base - last <= most) &
                          (last - base < rules.step + rules.grade * gap);
+        float trend = 1.5f * (band.ahead->trend[i] - rules.bend);
         is_climbed |= (crest == INFINITY) & (last_range <= rules.lever) & (base > last) &
-                      (base - last <= rules.step + band.ahead->trend[i] * gap);
+                      (base - last <= rules.step + trend * gap);
 
         float dx = range * directions->x[i] - lines->x[i];
         float dy = range * directions->y[i] - lines->y[i], distance = sqrtf(dx * dx + dy * dy);

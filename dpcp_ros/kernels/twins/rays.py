@@ -38,9 +38,13 @@ def look_ahead(spans: Spans, grid: Grid, rules: Rules) -> None:
         goes_on = (gap < rules.stride) & (abs(rise) <= rules.step)
         highest = np.where(goes_on, larger(summit - rules.grade * gap, top), top)
         summit = np.where(is_seen, np.where(is_wall, -INFINITY, highest), summit)
+
+        # One return adds no more than a steep road would: two beams on a car's side are no ramp.
         is_road = (gap < INFINITY) & (abs(rise) <= rules.step + rules.sight * gap) & ~is_wall
-        climbed, way = trend * rules.stride + (height - low), distance - low_ranges[band]
-        trend = np.where(is_seen, np.where(is_road, climbed / (rules.stride + way), ZERO), trend)
+        way = distance - low_ranges[band]
+        gain = smaller(height - low, 2 * rules.sight * way)
+        mean = np.where(is_road, (trend * rules.stride + gain) / (rules.stride + way), ZERO)
+        trend = np.where(is_seen, mean, trend)
 
         middles[band, ~is_seen] = INFINITY
         spans.ahead[band] = height, distance, summit, trend

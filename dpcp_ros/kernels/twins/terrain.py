@@ -164,9 +164,10 @@ def _seeds(
     most = smaller(rules.step + climb * gap, rules.rise + larger(lines.slope, ZERO) * gap)
     is_climbed = is_near & ~is_shelf & (base - last <= most)
     is_climbed &= last - base < rules.step + rules.grade * gap
-    # A ramp may have begun in the blind ring, if its line leads back to the ground at the vehicle.
+    # A ramp may have begun in the blind ring, if its slope explains two thirds of the climb.
     is_first = (crest == INFINITY) & (last_range <= rules.lever)
-    is_climbed |= is_first & (base > last) & (base - last <= rules.step + band.trend * gap)
+    trend = np.float32(1.5) * (band.trend - rules.bend)
+    is_climbed |= is_first & (base > last) & (base - last <= rules.step + trend * gap)
     x, y = ranges * grid.directions
     distance = np.sqrt((x - lines.x) * (x - lines.x) + (y - lines.y) * (y - lines.y))
     # Ground that has risen goes on rising. The top of a platform does not, nor a wall's foot.
