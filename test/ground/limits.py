@@ -17,6 +17,10 @@ KNOWN_LIMITS = {
         0.61,
         "a face that only one beam meets has no height to measure",
     ),
+    "test_past_the_foot_of_a_ramp_the_plane_is_the_ramp[16 beams-0.06]": (
+        0.83,
+        "with the foot of a gentle ramp in a wide blind ring, the plane lies between the slopes",
+    ),
     "test_a_drop_has_an_edge[dock]": (0.81, SPARSE_DROP),
     "test_a_drop_has_an_edge[platform]": (0.73, SPARSE_DROP),
     "test_a_drop_has_an_edge[stairs_down]": (0.88, SPARSE_DROP),

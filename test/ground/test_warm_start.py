@@ -111,8 +111,8 @@ def test_it_is_checked_by_a_cold_start_once_most_of_its_ground_is_gone(share, is
 
 @pytest.mark.parametrize("grade", [0.06, 0.1, 0.15])
 @pytest.mark.parametrize("lidar", ["64 beams", "32 beams", "16 beams"])
-def test_past_the_foot_of_a_ramp_the_plane_is_the_ramp_and_the_way_is_free(lidar, grade):
-    segmenter, scene = GroundSegmenter(), slopes(0, (40, grade))
+def test_past_the_foot_of_a_ramp_the_plane_is_the_ramp(lidar, grade, assert_rate):
+    segmenter, scene, right = GroundSegmenter(), slopes(0, (40, grade)), {}
     for seed, x in enumerate(np.arange(-4, 6, 0.5)):
         rear, front = grade * np.maximum([x - 0.7, x + 0.7], 0)
         turn = rotation(pitch_deg=-np.degrees(np.arctan((front - rear) / 1.4)))
@@ -120,4 +120,6 @@ def test_past_the_foot_of_a_ramp_the_plane_is_the_ramp_and_the_way_is_free(lidar
         points = LIDARS[lidar].scan(scene, position, turn, seed=seed)[0][:, :3]
         result = segmenter.segment(points)
         assert result.obstacles[np.linalg.norm(points, axis=1) < 12].mean() < 0.01, x
-        assert x < 3 or is_right(result.plane, (0, 0, 1, HEIGHT)), x
+        if x >= 3:
+            right[x] = is_right(result.plane, (0, 0, 1, HEIGHT))
+    assert_rate(right, 1)

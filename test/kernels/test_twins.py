@@ -201,14 +201,14 @@ def test_label_columns(agree):
         agree("label_columns", (columns, surface, 0.3), outputs)
 
 
-def test_ramps_among_cars_are_the_same_on_both(native, assert_rate):
+def test_ramps_among_cars_are_the_same_on_both(native):
     def case(draw):
         ramp = slopes(draw.between(0, 3), (20, draw.between(0.05, 0.3)))
         points = draw.view([*ramp, *traffic(draw)]).points
         first, second = (GroundSegmenter(backend=b).segment(points) for b in (native, "numpy"))
         return np.array_equal(first.heights, second.heights, equal_nan=True)
 
-    assert_rate(sweep(case, 12), 1)
+    assert all(sweep(case, 12).values())
 
 
 @pytest.mark.parametrize("step_rule", STEP_RULES)
