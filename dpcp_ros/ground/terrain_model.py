@@ -33,6 +33,10 @@ class TerrainModel:
     """What is narrower across the rays does not lift the ground: a trailer, seen at a slant."""
     sight: float = 0.12
     """A gentler fall from one return to the next may be a road going down, and is no edge."""
+    steepest: float = 0.24
+    """The grade of the steepest road, up or down, between two returns."""
+    unseen: float = 1.5
+    """A ramp may have climbed this many times its grade in the blind ring: the vehicle is on it."""
 
     lever: float = 0.75
     """Ground is known this far out. Seeds this near to it lift a cell more than they tilt it."""

@@ -22,7 +22,7 @@ INLINE void look_from(Span span, Rules rules, Heights *restrict own, Ahead *rest
         int is_wall = top - low > larger(rules.step, rules.slope * fabsf(top_range - low_range));
         float summit = goes_on ? larger(beyond - rules.grade * gap, top) : top;
         int is_road = (gap < INFINITY) & (fabsf(rise) <= rules.step + rules.sight * gap) & !is_wall;
-        float way = range - low_range, gain = smaller(height - low, 2 * rules.sight * way);
+        float way = range - low_range, gain = smaller(height - low, rules.steepest * way);
         float trend =
             masked((next->trend[i] * rules.stride + gain) / (rules.stride + way), is_road);
 

@@ -102,7 +102,7 @@ INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules
         float most = smaller(rules.step + climb * gap, rules.rise + uphill * gap);
         int is_climbed = is_near & !is_shelf & (base - last <= most) &
                          (last - base < rules.step + rules.grade * gap);
-        float trend = 1.5f * (band.ahead->trend[i] - rules.bend);
+        float trend = rules.unseen * (band.ahead->trend[i] - rules.bend);
         is_climbed |= (crest == INFINITY) & (last_range <= rules.lever) & (base > last) &
                       (base - last <= rules.step + trend * gap);
 
@@ -110,7 +110,7 @@ INLINE void choose_seeds(Band band, const Directions *restrict directions, Rules
         float dy = range * directions->y[i] - lines->y[i], distance = sqrtf(dx * dx + dy * dy);
         float grade = larger(smaller(masked(onward, !is_walled), rules.grade), rules.bend);
         float up = rules.step + masked(grade * smaller(distance, gap), !is_shelf);
-        float down = larger(rules.rise + rules.grade * distance, 2 * rules.sight * distance);
+        float down = larger(rules.rise + rules.grade * distance, rules.steepest * distance);
         float known = chosen(is_shelf, lines->z[i], larger(expected, lines->z[i]));
         int is_expected = (base - known < smaller(up, rules.rise)) &
                           (smaller(expected, lines->z[i]) - base < down);

@@ -58,7 +58,8 @@ typedef struct {
 typedef struct {
     float step, slope, threshold;
     float reach, grade, rise, stride, noise, lever, lift, widest, longest, joint, margin, doubling;
-    float tuft, doubt, patchiness, smooth, grass, scatter, sight, bend, sparse, weeds, field;
+    float tuft, doubt, patchiness, smooth, grass, scatter, sight, steepest, unseen, bend, sparse,
+        weeds, field;
     float deepest, slack, kerb, ripple;
 } Rules;
 

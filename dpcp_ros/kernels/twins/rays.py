@@ -42,7 +42,7 @@ def look_ahead(spans: Spans, grid: Grid, rules: Rules) -> None:
         # One return adds no more than a steep road would: two beams on a car's side are no ramp.
         is_road = (gap < INFINITY) & (abs(rise) <= rules.step + rules.sight * gap) & ~is_wall
         way = distance - low_ranges[band]
-        gain = smaller(height - low, 2 * rules.sight * way)
+        gain = smaller(height - low, rules.steepest * way)
         mean = np.where(is_road, (trend * rules.stride + gain) / (rules.stride + way), ZERO)
         trend = np.where(is_seen, mean, trend)
 

@@ -164,15 +164,15 @@ def _seeds(
     most = smaller(rules.step + climb * gap, rules.rise + larger(lines.slope, ZERO) * gap)
     is_climbed = is_near & ~is_shelf & (base - last <= most)
     is_climbed &= last - base < rules.step + rules.grade * gap
-    # A ramp may have begun in the blind ring, if its slope explains two thirds of the climb.
+    # A ramp may have begun in the blind ring, if its slope explains most of the climb.
     is_first = (crest == INFINITY) & (last_range <= rules.lever)
-    trend = np.float32(1.5) * (band.trend - rules.bend)
+    trend = rules.unseen * (band.trend - rules.bend)
     is_climbed |= is_first & (base > last) & (base - last <= rules.step + trend * gap)
     x, y = ranges * grid.directions
     distance = np.sqrt((x - lines.x) * (x - lines.x) + (y - lines.y) * (y - lines.y))
     # Ground that has risen goes on rising. The top of a platform does not, nor a wall's foot.
     grade = larger(smaller(np.where(is_walled, ZERO, onward), rules.grade), rules.bend)
-    down = larger(rules.rise + rules.grade * distance, 2 * rules.sight * distance)
+    down = larger(rules.rise + rules.grade * distance, rules.steepest * distance)
     up = rules.step + np.where(is_shelf, ZERO, grade * smaller(distance, gap))
     known = np.where(is_shelf, lines.z, larger(expected, lines.z))
     is_expected = base - known < smaller(up, rules.rise)

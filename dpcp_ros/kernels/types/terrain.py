@@ -99,6 +99,8 @@ class Rules(NamedTuple):
     grass: float
     scatter: float
     sight: float
+    steepest: float
+    unseen: float
     bend: float
     sparse: float
     weeds: float
