@@ -25,7 +25,7 @@ def cloud_of_size(size):
 def link(probe):
     """A publisher, and a subscription to it whose messages the probe leaves alone."""
     publisher = probe.node.create_publisher(PointCloud2, "link", 10)
-    subscription = probe.node.create_subscription(PointCloud2, "link", print, 10, raw=True)
+    subscription = probe.node.create_subscription(PointCloud2, "link", lambda _: None, 10, raw=True)
     unwatch(subscription)
     probe.wait(publisher.get_subscription_count)
     return publisher, subscription
