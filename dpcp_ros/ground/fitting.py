@@ -26,10 +26,6 @@ class Columns(NamedTuple):
     close: Floats
     """The part of the floor within the fitter's `size`."""
 
-    def nearest(self, share: float) -> Floats:
-        """Return the nearest `share` of the open columns."""
-        return self.opened[:, : int(share * self.opened.shape[1])]
-
     def range_of(self, share: float) -> float:
         """Return the range within which a `share` of the open columns lie."""
         count = self.opened.shape[1]

@@ -23,6 +23,8 @@ class Fit(NamedTuple):
     warm_started: bool = False
     needed: float = 0.0
     """The confidence that a warm start from this plane must reach."""
+    height: float = 0.0
+    """The vehicle's height above the plane, as cold starts have found it."""
 
 
 class Search:
@@ -52,12 +54,13 @@ class Search:
         is_near = math.dist(previous.plane[:3], verdict.plane[:3]) < model.turn
         if verdict.status is not Status.OK or not is_near or verdict.confidence < previous.needed:
             return None
-        # Past the foot of a ramp, the old plane is still a sound one, but no longer the vehicle's.
-        if verdict.nearby < model.kept:
-            rival = self._cold()
+        height, needed = previous.height, max(previous.needed, self._needed(verdict))
+        # Past the foot of a ramp the old plane is still sound, but the vehicle rises from it.
+        if abs(verdict.plane[3] - height) > 2 * model.band:
+            rival, height = self._cold(), (height + verdict.plane[3]) / 2
             if rival.status is Status.OK and math.dist(rival.plane, verdict.plane) > model.band:
                 return rival
-        return Fit(Status.OK, verdict.plane, True, max(previous.needed, self._needed(verdict)))
+        return Fit(Status.OK, verdict.plane, True, needed, height)
 
     def _cold(self) -> Fit:
         model, fitter = self._model, self._fitter(self._model.sample)
@@ -67,7 +70,7 @@ class Search:
             starts = [*level_starts(fitter), *sector_starts(fitter)]
             starts += [best.plane] if best.support else []
             best = _best(refine_each(starts, fitter))
-        return Fit(best.status, best.plane, False, self._needed(best))
+        return Fit(best.status, best.plane, False, self._needed(best), best.plane[3])
 
     def _needed(self, verdict: Verdict) -> float:
         return self._model.kept * min(verdict.confidence, self._model.clear)

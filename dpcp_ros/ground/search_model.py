@@ -62,5 +62,4 @@ class SearchModel:
     rounds: int = 4
     """The most times that a fit is repeated on the points that the last one chose."""
     kept: float = 0.7
-    """A warm start must keep this share of the best confidence since a cold one, or of `clear`.
-    With less of the nearest open ground on it than this, a cold start checks it."""
+    """A warm start must keep this share of the best confidence since a cold one, or of `clear`."""

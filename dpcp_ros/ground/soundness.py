@@ -22,8 +22,6 @@ class Verdict(NamedTuple):
     """The weight of the open columns on the plane, less what speaks against it."""
     confidence: float = 0.0
     """The share of the sample on it, likewise reduced. It does not depend on the sample's size."""
-    nearby: float = 0.0
-    """The share of the nearest open columns that lie on it."""
 
 
 UNSUPPORTED = Verdict((0.0, 0.0, 1.0, 0.0), Status.NO_SUPPORT)
@@ -70,10 +68,7 @@ def judge(plane: Coefficients, columns: Columns, fitter: Fitter) -> Verdict:
     status = Status.TOO_TILTED if tilt > math.radians(fitter.config.max_tilt_deg) else Status.OK
     # Much ground on all sides is under the vehicle. Little ground convinces only if it is thin.
     bonus = thinness**3 if share < model.clear else 2 if side < HALF_TURN else 1
-    nearest = columns.nearest(model.near)
-    nearby = fitter.count(nearest, plane, model.flat) / max(nearest.shape[1], 1)
-    support = bonus * trust * weights.on / FULL_WEIGHT
-    return Verdict(plane, status, support, trust * share, nearby)
+    return Verdict(plane, status, bonus * trust * weights.on / FULL_WEIGHT, trust * share)
 
 
 def _least_share(tilt: float, width: float, model: SearchModel) -> float:

@@ -17,7 +17,7 @@ def level_starts(fitter: Fitter) -> Iterator[Coefficients]:
     half, behind the tops of furniture, or it is where the feet of the walls are.
     """
     columns = fitter.columns(fitter.up)
-    near = columns.nearest(fitter.model.near)
+    near = columns.opened[:, : int(fitter.model.near * columns.opened.shape[1])]
     yield fitter.fit(near, _through(near, fitter.up), math.inf, math.inf)
     for lows in (*_halves(columns.opened), np.hstack([columns.opened, columns.shut])):
         yield _lowest(lows, fitter)

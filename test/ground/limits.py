@@ -17,7 +17,7 @@ KNOWN_LIMITS = {
         0.61,
         "a face that only one beam meets has no height to measure",
     ),
-    "test_past_the_foot_of_a_ramp_the_plane_is_the_ramp[16 beams-0.06]": (
+    "test_past_the_foot_of_a_ramp_the_plane_is_the_ramp[16 beams-0.06-sensor]": (
         0.83,
         "with the foot of a gentle ramp in a wide blind ring, the plane lies between the slopes",
     ),

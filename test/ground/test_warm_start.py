@@ -109,16 +109,17 @@ def test_it_is_checked_by_a_cold_start_once_most_of_its_ground_is_gone(share, is
     assert result.plane.d == pytest.approx(HEIGHT, abs=0.02)
 
 
+@pytest.mark.parametrize("lowered", [0, HEIGHT], ids=["sensor", "base_link"])
 @pytest.mark.parametrize("grade", [0.06, 0.1, 0.15])
 @pytest.mark.parametrize("lidar", ["64 beams", "32 beams", "16 beams"])
-def test_past_the_foot_of_a_ramp_the_plane_is_the_ramp(lidar, grade, assert_rate):
+def test_past_the_foot_of_a_ramp_the_plane_is_the_ramp(lidar, grade, lowered, assert_rate):
     segmenter, scene, right = GroundSegmenter(), slopes(0, (40, grade)), {}
     for seed, x in enumerate(np.arange(-4, 6, 0.5)):
         rear, front = grade * np.maximum([x - 0.7, x + 0.7], 0)
         turn = rotation(pitch_deg=-np.degrees(np.arctan((front - rear) / 1.4)))
         position = (x, 0, (rear + front) / 2) + HEIGHT * turn[:, 2]
         points = LIDARS[lidar].scan(scene, position, turn, seed=seed)[0][:, :3]
-        result = segmenter.segment(points)
+        result = segmenter.segment(points, origin=(0, 0, -lowered))
         assert result.obstacles[np.linalg.norm(points, axis=1) < 12].mean() < 0.01, x
         if x >= 3:
             right[x] = is_right(result.plane, (0, 0, 1, HEIGHT))
