@@ -10,11 +10,11 @@ from dpcp_ros.solver.steps import step_schedule
 
 
 @lru_cache(maxsize=256)
-def descent_of(config: GroundConfig, step: float) -> Descent:
-    """Return the config's step rule, with its steps times `step`."""
+def descent_of(config: GroundConfig) -> Descent:
+    """Return the config's step rule."""
     steps = step_schedule(
         config.step_rule,
-        config.step_size * step,
+        config.step_size,
         decay=config.step_decay,
         hold=config.step_hold,
         period=config.step_period,

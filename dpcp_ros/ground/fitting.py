@@ -42,7 +42,7 @@ class Fitter:
         self.config, self.model, self.kernels = config, model, kernels
         self.size = min(model.size, config.max_range)
         self.iterations = 0
-        self._descent = descent_of(config, 1.0)
+        self._descent = descent_of(config)
         side = math.ceil(model.fineness * (sample.shape[1] + 1) ** 0.25)
         growth = model.flat / model.doubling
         self._openness = Openness(

@@ -33,7 +33,7 @@ class Terrain:
     def configure(self, config: GroundConfig) -> None:
         """Use these settings from the next scan on."""
         self._config, self._rules = config, self._model.rules(config)
-        descent = descent_of(config, 1.0)
+        descent = descent_of(config)
         steps = descent.steps[: 2 * self._model.iterations : 2].copy()
         self._descent = descent._replace(steps=steps)
 

@@ -43,7 +43,7 @@ def test_each_iteration_reaches_the_solvers_best_plane_so_far(backend, step_rule
     reached, xyz = [], np.ascontiguousarray(points.T, dtype=np.float32)
     for count in range(1, 11):
         config = GroundConfig(tolerance=0, **options | {"max_iterations": count})
-        descent = descent_of(config, 1.0)
+        descent = descent_of(config)
         plane, iterations = BACKENDS[backend].fit_plane(
             xyz, tuple(start), np.inf, np.inf, descent, THICKNESS
         )

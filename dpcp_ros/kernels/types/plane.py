@@ -9,10 +9,8 @@ from dpcp_ros.kernels.types.common import (
     Frame,
 )
 
-LONGEST_SIDE = 1024
-"""The most columns along a side of the grid of `open_columns`."""
 CIRCLES = 256
-"""The steps of range by which it sorts its points."""
+"""The steps of range by which `open_columns` sorts its points."""
 THICKNESS = 0.05
 """The default of `fit_plane` and of SearchModel, which explains it."""
 WEDGES = 64
