@@ -48,7 +48,8 @@ class Search:
     def _warm(self, previous: Fit) -> Fit | None:
         model = self._model
         verdict = refine(previous.plane, self._fitter(model.sample))
-        if verdict.confidence < max(previous.needed, model.clear / 2):
+        has_more = self._cloud.candidates > model.sample
+        if has_more and verdict.confidence < max(previous.needed, model.clear / 2):
             verdict = refine(previous.plane, self._fitter(model.large_sample))
         # A start that had to turn far was a poor one, and may be stuck.
         is_near = math.dist(previous.plane[:3], verdict.plane[:3]) < model.turn
