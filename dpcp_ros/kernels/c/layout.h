@@ -44,23 +44,6 @@ INLINE float less(Points points, double value, double origin)
     return points.is_double ? (float)(value - origin) : (float)value - (float)origin;
 }
 
-/* Where the points lie that will be read next. */
-typedef struct {
-    uintptr_t first, stride;
-} Coming;
-
-INLINE Coming coming_at(Points points, ptrdiff_t row)
-{
-    return (Coming){(uintptr_t)points.first + row * points.row_stride, points.row_stride};
-}
-
-/* Ask the memory for one more of them. An address past the cloud's end does no harm. */
-INLINE void fetch_next(Coming *coming)
-{
-    __builtin_prefetch((const void *)coming->first);
-    coming->first += coming->stride;
-}
-
 INLINE int32_t magnitude(float value) { return bits_of(value) & INT32_MAX; }
 
 INLINE int is_valid(float x, float y, float z)

@@ -28,12 +28,6 @@ typedef struct {
     int32_t distance; /* The bits of the farthest candidate's squared range. */
 } Tally;
 
-/* Successive points less the origin. An invalid one has a NaN. */
-typedef struct {
-    _Alignas(64) float x[RUN_LENGTH], y[RUN_LENGTH], z[RUN_LENGTH];
-    ptrdiff_t size;
-} Run;
-
 /* reading.c */
 Tally read_points(Points points, Reading reading, const Body *body, const Bins *bins);
 
