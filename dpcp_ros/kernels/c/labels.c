@@ -1,4 +1,5 @@
 /* From the surface of each column to the label of each point. */
+#include "prefetch.h"
 #include "terrain.h"
 
 enum { INVALID, GROUND, EDGE, OBSTACLE, OVERHEAD, UNDERGROUND };
@@ -13,11 +14,13 @@ KERNEL void label_columns(const uint16_t *restrict columns, ptrdiff_t count,
     for (ptrdiff_t first = 0; first < count; first += RUN_LENGTH) {
         ptrdiff_t size = run_size(first, count);
         _Alignas(64) int32_t under[RUN_LENGTH], wide[RUN_LENGTH];
+        PREFETCH(columns, first + AHEAD, RUN_LENGTH), PREFETCH(heights, first + AHEAD, RUN_LENGTH);
         /* Volatile keeps this a plain loop, which is faster than a vector's gather. */
         const volatile Whole *table = (const Whole *)surface;
 #pragma GCC unroll 8
         for (ptrdiff_t i = 0; i < size; i++)
             under[i] = table[columns[first + i]];
+        PREFETCH(inliers, first + AHEAD, RUN_LENGTH), PREFETCH(kinds, first + AHEAD, RUN_LENGTH);
         for (ptrdiff_t i = 0; i < size; i++) {
             float ground = (float)((int32_t)((uint32_t)under[i] << 16) >> 16) / TICKS;
             float ceiling = (float)(under[i] >> 16) / TICKS;

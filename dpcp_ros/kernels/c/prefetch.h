@@ -5,6 +5,7 @@
 #include "kernels.h"
 
 enum { CACHE_LINE = 64 };
+enum { AHEAD = 2 * RUN_LENGTH }; /* Points between those that are prefetched and those in hand. */
 
 /* Ask for `count` items, from the `first`th on. An address outside the array does no harm. */
 INLINE void prefetch_items(const void *array, ptrdiff_t stride, ptrdiff_t first, ptrdiff_t count)

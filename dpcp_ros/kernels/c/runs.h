@@ -8,8 +8,6 @@
 
 #define EACH_POINT(i) for (int i = 0; i < RUN_LENGTH; i++)
 
-enum { AHEAD = 2 * RUN_LENGTH }; /* Points between those that are prefetched and those in hand. */
-
 /* The `size` points from the `first`th on, less the origin. An invalid one has a NaN. */
 typedef struct {
     _Alignas(64) float x[RUN_LENGTH], y[RUN_LENGTH], z[RUN_LENGTH];
