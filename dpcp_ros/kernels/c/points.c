@@ -1,22 +1,16 @@
 /* Sampling and labelling a cloud as the caller gave it. */
 #include "points.h"
+#include "bits.h"
 #include "layout.h"
 
 /* Set a bit for each rank that is below the cut. */
 INLINE void flag_ranks(const uint16_t *restrict ranks, ptrdiff_t size, uint16_t cut,
-                       uint64_t flags[restrict BLOCK / 64])
+                       uint64_t flags[restrict WORDS])
 {
-    _Alignas(64) uint8_t bytes[BLOCK], packed[BLOCK / 8];
+    _Alignas(64) uint8_t bytes[BLOCK];
     for (ptrdiff_t i = 0; i < size; i++)
         bytes[i] = ranks[i] < cut;
-    memset(bytes + size, 0, BLOCK - size);
-    for (int i = 0; i < BLOCK / 8; i++) {
-        uint64_t word;
-        memcpy(&word, bytes + 8 * i, sizeof word);
-        word |= word >> 7, word |= word >> 14;
-        packed[i] = (uint8_t)(word | word >> 28);
-    }
-    memcpy(flags, packed, sizeof packed);
+    pack_bits(bytes, size, flags);
 }
 
 KERNEL ptrdiff_t sample(Points points, const uint16_t *ranks, uint16_t cut, Xyz out,
@@ -25,11 +19,11 @@ KERNEL ptrdiff_t sample(Points points, const uint16_t *ranks, uint16_t cut, Xyz 
     /* The rows wait in `out`, so that the cloud is read with no branch between two cache misses. */
     ptrdiff_t taken = 0;
     for (ptrdiff_t first = 0; first < points.count; first += BLOCK) {
-        uint64_t flags[BLOCK / 64];
+        uint64_t flags[WORDS];
         flag_ranks(ranks + first, block_size(first, points.count), cut, flags);
-        for (int word = 0; word < BLOCK / 64; word++)
+        for (int word = 0; word < WORDS; word++)
             for (uint64_t rest = flags[word]; rest && taken < out.count; rest &= rest - 1)
-                out.x[taken++] = float_of(first + 64 * word + __builtin_ctzll(rest));
+                out.x[taken++] = float_of(first + WORD * word + __builtin_ctzll(rest));
     }
     for (ptrdiff_t i = 0; i < taken; i++) {
         Point point = point_at(points, bits_of(out.x[i]));
