@@ -1,5 +1,6 @@
 /* How far above the ground a ground point may lie: as far as the terrain around it. */
 #include "circle.h"
+#include "prefetch.h"
 
 /* The bands that hold a point, from the inside out. */
 typedef struct {
@@ -146,6 +147,7 @@ KERNEL void lay_ceilings(Spans spans, Grid grid, Rules rules, Relief *relief, Su
     for (int k = 0; k < used.count; k++)
         widen_tops(&relief[used.at[k]], rays_in(rules.sparse, used.radius[k]) > 0);
     for (int k = 0; k < used.count; k++) {
+        PREFETCH(surface, used.at[k] * RAYS, RAYS);
         keep_long(relief, &used, k, grid, rules);
         if (k > 0)
             adjoin(&relief[used.at[k]], &relief[used.at[k - 1]], used.radius[k], rules);

@@ -2,6 +2,7 @@
 #include "points.h"
 #include "bits.h"
 #include "layout.h"
+#include "prefetch.h"
 
 /* Set a bit for each rank that is below the cut. */
 INLINE void flag_ranks(const uint16_t *restrict ranks, ptrdiff_t size, uint16_t cut,
@@ -22,8 +23,11 @@ KERNEL ptrdiff_t sample(Points points, const uint16_t *ranks, uint16_t cut, Xyz 
         uint64_t flags[WORDS];
         flag_ranks(ranks + first, block_size(first, points.count), cut, flags);
         for (int word = 0; word < WORDS; word++)
-            for (uint64_t rest = flags[word]; rest && taken < out.count; rest &= rest - 1)
-                out.x[taken++] = float_of(first + WORD * word + __builtin_ctzll(rest));
+            for (uint64_t rest = flags[word]; rest && taken < out.count; rest &= rest - 1) {
+                ptrdiff_t row = first + WORD * word + __builtin_ctzll(rest);
+                prefetch_items(points.first, points.row_stride, row, 1);
+                out.x[taken++] = float_of(row);
+            }
     }
     for (ptrdiff_t i = 0; i < taken; i++) {
         Point point = point_at(points, bits_of(out.x[i]));

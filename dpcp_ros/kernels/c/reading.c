@@ -79,6 +79,8 @@ KERNEL Tally read_points(Points points, Reading reading, const Body *body, const
         rank_run(&run, reading, &tally);
         if (bins)
             bin_run(&run, points, *bins, &waiting);
+        else
+            prefetch_items(points.first, points.row_stride, first + AHEAD, RUN_LENGTH);
     }
     if (bins)
         finish_binning(*bins, &waiting);
