@@ -5,20 +5,19 @@ read where they arrived, and written where they leave.
 """
 
 import struct
-from functools import lru_cache
-from types import SimpleNamespace
+from dataclasses import dataclass
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dpcp_ros.messages.cloud import Cloud, CloudError, Field, decode_cloud
+from dpcp_ros.messages.cloud import KEPT_LAYOUTS, Cloud, CloudError, Field, decode_cloud
 from dpcp_ros.messages.outputs import CloudPayload
 
 _BIG_ENDIAN, _LITTLE_ENDIAN = b"\0\0\0\0", b"\0\1\0\0"  # How a message starts.
 _START = len(_LITTLE_ENDIAN)
 _ORDERS = {_BIG_ENDIAN[:2]: ">", _LITTLE_ENDIAN[:2]: "<"}  # The other two bytes are options.
 _MOST_FIELDS = 4096
-_KEPT_LAYOUTS = 16  # A sensor's fields are the same in every scan.
 
 Raw = bytes | memoryview
 
@@ -63,19 +62,24 @@ class Reader:
 
     def number(self, code: str = "I") -> Any:
         """Return the next number, whose type is a code of the struct module."""
-        size = struct.calcsize(code)
-        return struct.unpack(self.order + code, self.take(size, size))[0]
+        return self.numbers(code)[0]
+
+    def numbers(self, codes: str) -> tuple[Any, ...]:
+        """Return the next numbers, of which the first must be the widest."""
+        packing, alignment = _packing(self.order, codes, self._is_aligned)
+        return packing.unpack(self.take(packing.size, alignment))
 
     def text(self) -> str:
         """Return the next string."""
         try:
-            return str(self.take(self.number()), "utf-8").partition("\0")[0]
+            return str(self.take(*self.numbers("I")), "utf-8").partition("\0")[0]
         except UnicodeDecodeError as error:
             raise CloudError("the message has a name that is not UTF-8") from error
 
     def header(self) -> Header:
         """Return the next std_msgs/Header."""
-        return Header(self.number("i"), self.number(), self.text())
+        sec, nanosec = self.numbers("iI")
+        return Header(sec, nanosec, self.text())
 
 
 class Extent(NamedTuple):
@@ -86,19 +90,32 @@ class Extent(NamedTuple):
     """Its bytes, up to the end of its points."""
 
 
+@dataclass
+class _Members:
+    """A PointCloud2's members after its header, and the `size` of its data."""
+
+    height: int
+    width: int
+    fields: list[Field]
+    is_bigendian: bool
+    point_step: int
+    row_step: int
+    size: int
+    data: Raw = b""
+
+
 def measure_cloud(start: bytes, *, is_ros1: bool = False) -> Extent:
     """Return the extent of a serialized PointCloud2, from its bytes up to the points."""
     reader = Reader(start, is_ros1=is_ros1)
     members = _layout(reader)
-    size = reader.number()
-    return Extent(members.height * members.width, reader.position + size)
+    return Extent(members.height * members.width, reader.position + members.size)
 
 
 def read_cloud(message: Raw, *, max_points: int, is_ros1: bool = False) -> Cloud:
     """Return the points of a serialized PointCloud2, in place."""
     reader = Reader(message, is_ros1=is_ros1)
     members = _layout(reader)
-    members.data = reader.take(reader.number())
+    members.data = reader.take(members.size)
     return decode_cloud(members, max_points=max_points)
 
 
@@ -122,26 +139,27 @@ def write_cloud(header: Header, payload: CloudPayload) -> memoryview:
     return message.data
 
 
-def _layout(reader: Reader) -> SimpleNamespace:
+def _layout(reader: Reader) -> _Members:
     """Read the members of a PointCloud2 that come before its data."""
     reader.header()
-    height, width, fields = reader.number(), reader.number(), reader.number()
-    if fields > _MOST_FIELDS:
-        raise CloudError(f"the cloud has {fields} fields, over the limit of {_MOST_FIELDS}")
-    return SimpleNamespace(
-        height=height,
-        width=width,
-        fields=[
-            Field(reader.text(), reader.number(), reader.number("B"), reader.number())
-            for _ in range(fields)
-        ],
-        is_bigendian=reader.number("?"),
-        point_step=reader.number(),
-        row_step=reader.number(),
-    )
+    height, width, count = reader.numbers("III")
+    if count > _MOST_FIELDS:
+        raise CloudError(f"the cloud has {count} fields, over the limit of {_MOST_FIELDS}")
+    fields = [Field(reader.text(), *reader.numbers("IBI")) for _ in range(count)]
+    return _Members(height, width, fields, reader.number("?"), *reader.numbers("III"))
 
 
-@lru_cache(maxsize=_KEPT_LAYOUTS)
+@cache
+def _packing(order: str, codes: str, is_aligned: bool) -> tuple[struct.Struct, int]:
+    """Return the format of successive numbers, with their padding, and the first one's size."""
+    padded = order
+    for code in codes:
+        gap = -struct.calcsize(padded) % struct.calcsize(order + code) if is_aligned else 0
+        padded += "x" * gap + code
+    return struct.Struct(padded), struct.calcsize(order + codes[0])
+
+
+@lru_cache(maxsize=KEPT_LAYOUTS)
 def _field_list(fields: tuple[Field, ...]) -> bytes:
     members = (_text(name) + struct.pack("<IB3xI", *numbers) for name, *numbers in fields)
     return struct.pack("<I", len(fields)) + b"".join(members)

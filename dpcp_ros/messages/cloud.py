@@ -5,7 +5,8 @@ from __future__ import annotations  # NumPy 1.21 cannot evaluate np.dtype[Any].
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ CLOUD_TYPE = "sensor_msgs/msg/PointCloud2"
 
 MAX_POINTS = 5_000_000
 MAX_POINT_STEP = 1 << 20  # A hundred times PCL's largest point. More is a corrupt header.
+KEPT_LAYOUTS = (
+    16  # A sensor's fields are the same in every scan, so what follows from them is kept.
+)
 
 INT8, UINT8, INT16, UINT16, INT32, UINT32, FLOAT32, FLOAT64, INT64, UINT64, BOOL = range(1, 12)
 DTYPES: dict[int, np.dtype[Any]] = {
@@ -51,6 +55,9 @@ class Field(NamedTuple):
     count: int = 1  # type: ignore[assignment]  # PointField's name, which hides tuple.count.
 
 
+_MEMBERS = attrgetter(*Field._fields)
+
+
 @dataclass(frozen=True, eq=False)
 class Cloud:
     """Points as their sender laid them out. Build one with `decode_cloud` or `cloud_from_array`."""
@@ -75,13 +82,10 @@ class Cloud:
         """(N, 3) native floats. A view of `records` if x, y and z are alike and evenly spaced."""
         if not len(self):
             return np.empty((0, 3), np.float32)
-        x, y, z = map(self._field, AXES)
-        spacing = y.offset - x.offset
-        dtype = self._dtype(x)
-        alike = x.datatype == y.datatype == z.datatype
-        if alike and dtype.kind == "f" and dtype.isnative and 0 < spacing == z.offset - y.offset:
+        if self.is_bigendian == _BIG_ENDIAN_HOST and (axes := _even_axes(self.fields)):
+            dtype, offset, spacing = axes
             strides = (self.point_step, spacing)
-            return np.ndarray((len(self), 3), dtype, self.records.data, x.offset, strides)
+            return np.ndarray((len(self), 3), dtype, self.records.data, offset, strides)
         columns = [self.column(axis) for axis in AXES]
         points = np.empty((len(self), 3), np.result_type(np.float32, *columns).type)
         with np.errstate(invalid="ignore"):  # Widening a signalling NaN is harmless.
@@ -90,18 +94,13 @@ class Cloud:
 
     def column(self, name: str) -> NDArray[Any]:
         """(N,): a view of one field's first element, in the cloud's own type and byte order."""
-        field = self._field(name)
-        dtype = self._dtype(field)
+        field = {field.name: field for field in self.fields}[name]
+        dtype = DTYPES[field.datatype]
+        if self.is_bigendian != _BIG_ENDIAN_HOST:
+            dtype = dtype.newbyteorder()
         if not len(self):
             return np.empty(0, dtype)
         return np.ndarray(len(self), dtype, self.records.data, field.offset, (self.point_step,))
-
-    def _field(self, name: str) -> Field:
-        return {field.name: field for field in self.fields}[name]
-
-    def _dtype(self, field: Field) -> np.dtype[Any]:
-        dtype = DTYPES[field.datatype]
-        return dtype if self.is_bigendian == _BIG_ENDIAN_HOST else dtype.newbyteorder()
 
 
 def decode_cloud(message: Any, *, max_points: int = MAX_POINTS) -> Cloud:
@@ -116,7 +115,7 @@ def decode_cloud(message: Any, *, max_points: int = MAX_POINTS) -> Cloud:
     is_blank = not (height * width or len(message.fields) or len(data))
     if step > MAX_POINT_STEP or not (step or is_blank):
         raise CloudError(f"point_step is {step}; it must be from 1 to {MAX_POINT_STEP}")
-    fields = () if is_blank else _checked_fields(message.fields, step)
+    fields = () if is_blank else _checked_fields(tuple(map(_MEMBERS, message.fields)), step)
     records = _records(data, height, width, step, int(message.row_step))
     return Cloud(fields, records, height, width, bool(message.is_bigendian))
 
@@ -132,7 +131,7 @@ def cloud_from_array(array: ArrayLike, names: Sequence[str] = (*AXES, "intensity
     datatype = FLOAT64 if values.dtype == np.float64 else FLOAT32
     values = np.ascontiguousarray(values, DTYPES[datatype])
     size, columns = values.itemsize, values.shape[1]
-    fields = [Field(name, index * size, datatype) for index, name in enumerate(names[:columns])]
+    fields = tuple(Field(name, at * size, datatype) for at, name in enumerate(names[:columns]))
     return Cloud(_checked_fields(fields, columns * size), values.view(np.uint8), 1, len(values))
 
 
@@ -142,12 +141,23 @@ def check_size(points: int, max_points: int) -> None:
         raise CloudError(f"the cloud has {points} points, over max_points ({max_points})")
 
 
-def _checked_fields(declared: Sequence[Any], point_step: int) -> tuple[Field, ...]:
+@lru_cache(maxsize=KEPT_LAYOUTS)
+def _even_axes(fields: tuple[Field, ...]) -> tuple[np.dtype[Any], int, int] | None:
+    """If x, y and z are floats, alike and evenly spaced, return their type, offset and spacing."""
+    by_name = {field.name: field for field in fields}
+    x, y, z = (by_name[axis] for axis in AXES)
+    dtype, spacing = DTYPES[x.datatype], y.offset - x.offset
+    alike = dtype.kind == "f" and x.datatype == y.datatype == z.datatype
+    return (dtype, x.offset, spacing) if alike and 0 < spacing == z.offset - y.offset else None
+
+
+@lru_cache(maxsize=KEPT_LAYOUTS)
+def _checked_fields(declared: tuple[tuple[Any, ...], ...], point_step: int) -> tuple[Field, ...]:
     # The two repairs here let sensor_msgs_py read the outputs, which refuses a count of 0 (old
     # producers mean 1) and a repeated name (PCL calls all its padding "_").
     fields: dict[str, Field] = {}
-    for index, item in enumerate(declared):
-        field = Field(item.name, int(item.offset), int(item.datatype), int(item.count) or 1)
+    for index, (name, offset, datatype, count) in enumerate(declared):
+        field = Field(name, int(offset), int(datatype), int(count) or 1)
         _check_field(field, point_step)
         if field.name in fields and field.name in AXES:
             raise CloudError(f"the field {field.name!r} is listed twice")
