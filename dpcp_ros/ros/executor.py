@@ -1,9 +1,10 @@
 """An executor that gives a subscription its message with little work in between.
 
 rclpy's own builds a wait set of all the node's entities twice for each message, which takes half a
-millisecond. This one keeps its wait set, and leaves everything but messages to rclpy.
+millisecond. This one keeps its wait set, and leaves all but messages and timers to rclpy.
 """
 
+import time
 from contextlib import suppress
 from typing import Any, cast
 
@@ -15,13 +16,14 @@ from rclpy.node import Node
 from dpcp_ros.ros.on_demand import take
 
 _FOR_EVER = -1
+_LONGEST_NEGLECT = 5.0  # Seconds after which rclpy gets a turn that nothing has asked for.
 
 
 class Executor:
     """Runs the callbacks of one node, in the thread that calls `spin_once`.
 
     A subscription's callback must not create or destroy entities. Publishers' events, which are
-    only logged, and other guard conditions wait for the next timer or service call.
+    only logged, and other guard conditions wait for rclpy's next turn.
     """
 
     def __init__(self, node: Node) -> None:
@@ -29,6 +31,7 @@ class Executor:
         self._alarm: Any = node.create_guard_condition(lambda: None)
         self._rclpy = SingleThreadedExecutor()
         self._rclpy.add_node(node)
+        self._next_turn = 0.0
         self._gather()
 
     def wake(self) -> None:
@@ -47,9 +50,16 @@ class Executor:
         for subscription in arrivals:
             if (message := take(subscription)) is not None:
                 subscription.callback(message)
-        if not arrivals or len(ready) > len(arrivals):
+        if arrivals and len(ready) == len(arrivals):
+            return
+        due = [timer for timer in self._node.timers if timer.handle.pointer in ready]
+        # With several entities ready, one's callback could destroy another. rclpy allows for that.
+        if len(due) == 1 == len(ready) and time.monotonic() < self._next_turn:
+            due[0].handle.call_timer()
+            due[0].callback()
+        else:
             self._run_the_rest()
-            self._gather()  # Those callbacks may have added or removed entities.
+        self._gather()  # Those callbacks may have added or removed entities.
 
     def _gather(self) -> None:
         node = self._node
@@ -83,6 +93,7 @@ class Executor:
         return [address for kind in self._kinds for address in wait_set.get_ready_entities(kind)]
 
     def _run_the_rest(self) -> None:
+        self._next_turn = time.monotonic() + _LONGEST_NEGLECT
         with suppress(TimeoutException):  # It ends one round of rclpy's executor.
             while True:
                 task, _, _ = self._rclpy.wait_for_ready_callbacks(timeout_sec=0)

@@ -4,7 +4,7 @@ import threading
 
 import pytest
 import rclpy
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import PointCloud2
 
 from dpcp_ros.parameters.node import NodeSettings
@@ -69,3 +69,34 @@ def test_a_timer_runs_under_a_flood_of_messages_and_its_exception_comes_out(node
     node.create_timer(0.05, finish)
     with pytest.raises(Finished):
         spin_until(node, lambda: False)
+
+
+def test_a_subscription_that_a_later_tick_creates_gets_its_messages(node):
+    publisher, ticks, received = node.create_publisher(PointCloud2, "late", 1), [], []
+
+    def tick():
+        ticks.append(None)
+        if len(ticks) == 3:
+            node.create_subscription(PointCloud2, "late", received.append, 1)
+        publisher.publish(PointCloud2(width=len(ticks)))
+
+    node.create_timer(0.05, tick)
+    spin_until(node, lambda: received)
+    assert received[0].width >= 3
+
+
+def test_a_publisher_hears_of_a_subscriber_that_cannot_connect(probe, node, monkeypatch):
+    monkeypatch.setattr("dpcp_ros.ros.executor._LONGEST_NEGLECT", 0.2)
+    publisher, ticks, events = node.create_publisher(PointCloud2, "volatile", 1), [], []
+    for handler in publisher.event_handlers:
+        handler.callback = events.append
+
+    def tick():
+        ticks.append(None)
+        if len(ticks) == 3:  # By now rclpy has had its first turn.
+            latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            probe.node.create_subscription(PointCloud2, "volatile", print, latched)
+
+    node.create_timer(0.02, tick)
+    spin_until(node, lambda: events)
+    assert events[0].total_count == 1
