@@ -38,7 +38,7 @@ class Pose(NamedTuple):
 
     def frame_of(self, body: Box) -> Frame | None:
         """Return rows that map the body, less the origin, to -1 to 1; None if it is empty."""
-        if not all(low < high for low, high in zip(body[::2], body[1::2], strict=True)):
+        if not (body[0] < body[1] and body[2] < body[3] and body[4] < body[5]):
             return None
         pose = np.eye(4) if self.body_pose is None else self.body_pose
         low, high, axes = np.array(body[::2]), np.array(body[1::2]), pose[:3, :3].T

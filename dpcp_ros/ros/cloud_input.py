@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -37,6 +37,14 @@ def cure_for_losses() -> str:
     return f"{next(cures, f'raise the buffer sizes of {middleware}')} (see docs/dds.md)"
 
 
+class _Terms(NamedTuple):
+    """What a subscription asks for."""
+
+    kind: str
+    reliability: ReliabilityPolicy
+    depth: int
+
+
 class CloudInput:
     """Passes the newest messages of a topic to `receive`, still serialized."""
 
@@ -50,7 +58,7 @@ class CloudInput:
         self._receive = receive
         self._gaps = Gaps()
         self.settings = settings
-        self._subscribe(*self._wanted())
+        self._subscribe(self._wanted())
 
     @property
     def missing(self) -> int:
@@ -60,22 +68,21 @@ class CloudInput:
     @property
     def is_reliable(self) -> bool:
         """Whether the subscription asks for reliable delivery."""
-        return bool(self._qos.reliability == ReliabilityPolicy.RELIABLE)
+        return bool(self._terms.reliability == ReliabilityPolicy.RELIABLE)
 
     def decode(self, message: Raw) -> Cloud:
         """Return the points of a message that `receive` was given, or raise CloudError."""
         max_points = self.settings.max_points
-        if self._type == CLOUD_TYPE:
+        if self._terms.kind == CLOUD_TYPE:
             return read_cloud(message, max_points=max_points)
         return decode_livox(message, max_points=max_points).cloud
 
     def follow(self) -> None:
         """Subscribe anew if the settings, or the publishers, now call for it."""
-        kind, qos = self._wanted()
-        if (kind, qos) != (self._type, self._qos):
+        if (terms := self._wanted()) != self._terms:
             self._node.destroy_subscription(self._subscription)
-            self._subscribe(kind, qos)
-            said = f"subscribed as {qos.reliability.name.lower()} ({kind})"
+            self._subscribe(terms)
+            said = f"subscribed as {terms.reliability.name.lower()} ({terms.kind})"
             self._node.get_logger().info(f"{self.name}: {said}")
 
     def why_silent(self) -> str:
@@ -85,17 +92,17 @@ class CloudInput:
         if not offers:
             others = ", ".join(self._other_cloud_topics())
             return "nothing publishes it" + (f"; there are clouds on {others}" if others else "")
-        if self._type not in offers:
+        if self._terms.kind not in offers:
             if any(map(is_livox_type, offers)):
                 return f"its type is {types}: source the workspace of Livox's driver"
             return f"its type is {types}, and not {CLOUD_TYPE}"
         if not self.is_reliable:
             return f"its publisher is idle, or large clouds get lost: {cure_for_losses()}"
-        if ReliabilityPolicy.BEST_EFFORT in offers[self._type]:
+        if ReliabilityPolicy.BEST_EFFORT in offers[self._terms.kind]:
             return "its publisher is best effort, but input_reliability is reliable"
         return "its publisher is idle"
 
-    def _wanted(self) -> tuple[str, QoSProfile]:
+    def _wanted(self) -> _Terms:
         offers = self._offers(self._topic)
         livox = (kind for kind in offers if is_livox_type(kind) and _message_class(kind))
         kind = CLOUD_TYPE if CLOUD_TYPE in offers else next(livox, CLOUD_TYPE)
@@ -106,7 +113,7 @@ class CloudInput:
             chosen == "auto" and ReliabilityPolicy.BEST_EFFORT in offers.get(kind, ())
         )
         policy = ReliabilityPolicy.BEST_EFFORT if is_best_effort else ReliabilityPolicy.RELIABLE
-        return kind, QoSProfile(depth=self.settings.queue_size + _SPARE_DEPTH, reliability=policy)
+        return _Terms(kind, policy, self.settings.queue_size + _SPARE_DEPTH)
 
     def _offers(self, topic: str) -> dict[str, list[ReliabilityPolicy]]:
         """Return the reliability of each publisher on a topic, by the name of its type."""
@@ -125,10 +132,11 @@ class CloudInput:
             if any(map(_is_cloud, self._offers(name)))
         ]
 
-    def _subscribe(self, kind: str, qos: QoSProfile) -> None:
-        self._type, self._qos = kind, qos
+    def _subscribe(self, terms: _Terms) -> None:
+        self._terms = terms
+        qos = QoSProfile(depth=terms.depth, reliability=terms.reliability)
         self._subscription = self._node.create_subscription(
-            _message_class(kind), self._topic, self._on_message, qos, raw=True
+            _message_class(terms.kind), self._topic, self._on_message, qos, raw=True
         )
         # These are told of a publisher that cannot connect. rclpy's own would only log a warning.
         for handler in self._subscription.event_handlers:
@@ -136,7 +144,7 @@ class CloudInput:
 
     def _on_mismatch(self, _: Any) -> None:
         # The executor holds the subscription until this returns, and its topic has only one type.
-        if self._wanted()[0] == self._type:
+        if self._wanted().kind == self._terms.kind:
             self.follow()
 
     def _on_message(self, first: Any) -> None:

@@ -83,4 +83,4 @@ class Outputs:
     def _subscribed(self, name: str) -> Any:
         """Return the publisher of an output, or None if nobody would receive it."""
         publisher = self._publishers.get(name)
-        return publisher if publisher and publisher.get_subscription_count() else None
+        return publisher if publisher and publisher.handle.get_subscription_count() else None

@@ -87,8 +87,8 @@ def take_serialized(subscription: Any) -> memoryview | None:
 
 def publish_serialized(publisher: Any, message: memoryview) -> None:
     """Publish a serialized message. The middleware has copied it when this returns."""
-    data = np.frombuffer(message, np.uint8)
-    lent = _Message(data.ctypes.data, len(data), len(data), _ALLOCATOR)
+    address, _ = np.frombuffer(message, np.uint8).__array_interface__["data"]
+    lent = _Message(address, message.nbytes, message.nbytes, _ALLOCATOR)
     with publisher.handle:
         handle = ctypes.c_void_p(publisher.handle.pointer)
         status = _publish(handle, ctypes.byref(lent), None)

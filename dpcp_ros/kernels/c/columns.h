@@ -25,7 +25,8 @@ typedef struct {
 
 INLINE void flatten(const Run *restrict run, Frame frame, Flat *restrict flat)
 {
-    EACH_POINT(i) {
+    EACH_POINT(i)
+    {
         float x = run->x[i], y = run->y[i], z = run->z[i];
         float u = flat->u[i] = apply(frame.along, x, y, z);
         float v = flat->v[i] = apply(frame.across, x, y, z), squared = u * u + v * v;
@@ -51,7 +52,8 @@ INLINE void locate_group(const Flat *restrict flat, ptrdiff_t group, float reach
 
 INLINE void make_keys(const Located *restrict located, Waiting *restrict waiting)
 {
-    EACH_POINT(i) {
+    EACH_POINT(i)
+    {
         Keys own = keys_of(located->levels[i]);
         for (int order = 0; order < ORDERS; order++)
             waiting->keys[i].by[order] = own.by[order];
@@ -71,7 +73,7 @@ INLINE void enter_group(const Waiting *waiting, ptrdiff_t group, Spans spans)
 }
 
 /* Several short loops are faster than one, whose long chain of steps would stall the processor.
- * The last run's keys, which need only loads and stores, go in during this run's arithmetic. */
+ * The previous run's keys, which need only loads and stores, go in during this run's arithmetic. */
 INLINE void bin_run(const Run *restrict run, Points points, Bins bins, Waiting *restrict waiting)
 {
     Flat flat;
@@ -94,8 +96,8 @@ INLINE void bin_run(const Run *restrict run, Points points, Bins bins, Waiting *
 INLINE void start_binning(Bins bins, Waiting *waiting)
 {
     clear_columns(bins.spans);
-    *waiting = (Waiting){0};
-    memset(waiting->keys, 0xFF, sizeof waiting->keys);
+    memset(waiting->keys, 0xFF, sizeof waiting->keys); /* The greatest keys change nothing. */
+    memset(waiting->offsets, 0, sizeof waiting->offsets);
 }
 
 INLINE void finish_binning(Bins bins, const Waiting *waiting)

@@ -51,7 +51,8 @@ INLINE bool settle_band(const Keys *restrict keys, float unit, Heights *restrict
         int32_t middle = keys[i].by[NEAREST] >> 1 ^ -(keys[i].by[NEAREST] & 1);
         int32_t bottom = within_reach(keys[i].by[LOWEST] ^ 1u << 31, middle, -1);
         int32_t top = within_reach(keys[i].by[TOP] ^ (SLAB - 1), middle, 1);
-        int32_t shifted = within_reach((keys[i].by[SHIFTED_TOP] ^ (SLAB - 1)) - SLAB / 2, middle, 1);
+        int32_t shifted =
+            within_reach((keys[i].by[SHIFTED_TOP] ^ (SLAB - 1)) - SLAB / 2, middle, 1);
         top = shifted > top ? shifted : top;
         int is_seen = keys[i].by[NEAREST] != UINT32_MAX;
         out->middle[i] = chosen(is_seen, placed(middle * unit, middle), INFINITY);

@@ -1,4 +1,4 @@
-"""Twin of c/columns.h: sorting points into upright columns, and keeping three heights of each."""
+"""Twin of c/columns.h and c/keys.h: sorting points into columns, and keeping three heights."""
 
 import numpy as np
 from numpy.typing import NDArray
