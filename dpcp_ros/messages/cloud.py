@@ -18,9 +18,7 @@ CLOUD_TYPE = "sensor_msgs/msg/PointCloud2"
 
 MAX_POINTS = 5_000_000
 MAX_POINT_STEP = 1 << 20  # A hundred times PCL's largest point. More is a corrupt header.
-KEPT_LAYOUTS = (
-    16  # A sensor's fields are the same in every scan, so what follows from them is kept.
-)
+KEPT_LAYOUTS = 16  # Cached, since a sensor's fields are the same in every scan.
 
 INT8, UINT8, INT16, UINT16, INT32, UINT32, FLOAT32, FLOAT64, INT64, UINT64, BOOL = range(1, 12)
 DTYPES: dict[int, np.dtype[Any]] = {
@@ -55,7 +53,7 @@ class Field(NamedTuple):
     count: int = 1  # type: ignore[assignment]  # PointField's name, which hides tuple.count.
 
 
-_MEMBERS = attrgetter(*Field._fields)
+_MEMBERS = attrgetter(*Field._fields)  # Of a Field or a PointField, as a tuple.
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,8 +25,7 @@ typedef struct {
 
 INLINE void flatten(const Run *restrict run, Frame frame, Flat *restrict flat)
 {
-    EACH_POINT(i)
-    {
+    EACH_POINT(i) {
         float x = run->x[i], y = run->y[i], z = run->z[i];
         float u = flat->u[i] = apply(frame.along, x, y, z);
         float v = flat->v[i] = apply(frame.across, x, y, z), squared = u * u + v * v;
@@ -52,8 +51,7 @@ INLINE void locate_group(const Flat *restrict flat, ptrdiff_t group, float reach
 
 INLINE void make_keys(const Located *restrict located, Waiting *restrict waiting)
 {
-    EACH_POINT(i)
-    {
+    EACH_POINT(i) {
         Keys own = keys_of(located->levels[i]);
         for (int order = 0; order < ORDERS; order++)
             waiting->keys[i].by[order] = own.by[order];

@@ -14,8 +14,7 @@ INLINE void check_run(Source source, Run *restrict run, uint8_t *restrict valid)
 {
     const Record *restrict records = source.records;
     _Alignas(64) int32_t wide[RUN_LENGTH];
-    EACH_POINT(i)
-    {
+    EACH_POINT(i) {
         float x = records[i].x, y = records[i].y, z = records[i].z;
         int is_zero = !((bits_of(x) | bits_of(y) | bits_of(z)) & INT32_MAX);
         x -= source.origin[0], y -= source.origin[1], z -= source.origin[2];
@@ -43,8 +42,7 @@ INLINE void rank_run(const Run *restrict run, Reading reading, Tally *tally)
     _Alignas(64) int32_t wide[RUN_LENGTH], distances[RUN_LENGTH];
     int32_t ranked = 0, most = 0;
     float low = (float)(reading.near * reading.near), high = (float)(reading.far * reading.far);
-    EACH_POINT(i)
-    {
+    EACH_POINT(i) {
         float x = run->x[i], y = run->y[i], z = run->z[i], squared = x * x + y * y + z * z;
         int in_range = (squared >= low) & (squared <= high);
         wide[i] = in_range ? hash(x, y, z) >> 16 : UNRANKED;
