@@ -95,7 +95,7 @@ def test_a_publisher_hears_of_a_subscriber_that_cannot_connect(probe, node, monk
         ticks.append(None)
         if len(ticks) == 3:  # By now rclpy has had its first turn.
             latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-            probe.node.create_subscription(PointCloud2, "volatile", print, latched)
+            probe.node.create_subscription(PointCloud2, "volatile", lambda _: None, latched)
 
     node.create_timer(0.02, tick)
     spin_until(node, lambda: events)
