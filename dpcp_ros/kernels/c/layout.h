@@ -46,6 +46,11 @@ INLINE float less(Points points, double value, double origin)
 
 INLINE int32_t magnitude(float value) { return bits_of(value) & INT32_MAX; }
 
+INLINE int is_zero(float x, float y, float z)
+{
+    return !((bits_of(x) | bits_of(y) | bits_of(z)) & INT32_MAX);
+}
+
 INLINE int is_valid(float x, float y, float z)
 {
     /* Without their signs, floats order as integers: zero, the finite ones, infinity, NaN. */

@@ -4,14 +4,14 @@
 #include "layout.h"
 #include "prefetch.h"
 
-/* Set a bit for each rank that is below the cut. */
-INLINE void flag_ranks(const uint16_t *restrict ranks, ptrdiff_t size, uint16_t cut,
-                       uint64_t flags[restrict WORDS])
+/* List the ranks that are below the cut. Return how many there are. */
+INLINE int list_below(const uint16_t *restrict ranks, ptrdiff_t size, uint16_t cut,
+                      int *restrict places)
 {
-    _Alignas(64) uint8_t bytes[BLOCK];
+    _Alignas(64) uint8_t marks[BLOCK];
     for (ptrdiff_t i = 0; i < size; i++)
-        bytes[i] = ranks[i] < cut;
-    pack_bits(bytes, size, flags);
+        marks[i] = ranks[i] < cut;
+    return list_marked(marks, size, places);
 }
 
 KERNEL ptrdiff_t sample(Points points, const uint16_t *ranks, uint16_t cut, Xyz out,
@@ -20,14 +20,12 @@ KERNEL ptrdiff_t sample(Points points, const uint16_t *ranks, uint16_t cut, Xyz 
     /* The rows wait in `out`, so that the cloud is read with no branch between two cache misses. */
     ptrdiff_t taken = 0;
     for (ptrdiff_t first = 0; first < points.count; first += BLOCK) {
-        uint64_t flags[WORDS];
-        flag_ranks(ranks + first, block_size(first, points.count), cut, flags);
-        for (int word = 0; word < WORDS; word++)
-            for (uint64_t rest = flags[word]; rest && taken < out.count; rest &= rest - 1) {
-                ptrdiff_t row = first + WORD * word + __builtin_ctzll(rest);
-                prefetch_items(points.first, points.row_stride, row, 1);
-                out.x[taken++] = float_of(row);
-            }
+        int places[BLOCK];
+        int found = list_below(ranks + first, block_size(first, points.count), cut, places);
+        for (int k = 0; k < found && taken < out.count; k++) {
+            prefetch_items(points.first, points.row_stride, first + places[k], 1);
+            out.x[taken++] = float_of(first + places[k]);
+        }
     }
     for (ptrdiff_t i = 0; i < taken; i++) {
         Point point = point_at(points, bits_of(out.x[i]));

@@ -16,9 +16,9 @@ INLINE void check_run(Source source, Run *restrict run, uint8_t *restrict valid)
     _Alignas(64) int32_t wide[RUN_LENGTH];
     EACH_POINT(i) {
         float x = records[i].x, y = records[i].y, z = records[i].z;
-        int is_zero = !((bits_of(x) | bits_of(y) | bits_of(z)) & INT32_MAX);
+        int is_blank = is_zero(x, y, z);
         x -= source.origin[0], y -= source.origin[1], z -= source.origin[2];
-        wide[i] = is_valid(x, y, z) & !is_zero;
+        wide[i] = is_valid(x, y, z) & !is_blank;
         run->x[i] = wide[i] ? x : NAN, run->y[i] = y, run->z[i] = z;
     }
     for (ptrdiff_t i = 0; i < run->size; i++)

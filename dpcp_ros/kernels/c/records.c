@@ -9,12 +9,7 @@ INLINE int find_stretches(const uint8_t *restrict keep, ptrdiff_t size, int *res
     changes[0] = keep[0] != 0;
     for (ptrdiff_t i = 1; i < size; i++)
         changes[i] = (keep[i] != 0) != (keep[i - 1] != 0);
-    uint64_t bits[WORDS];
-    pack_bits(changes, size, bits);
-    int count = 0;
-    for (int word = 0; word < WORDS; word++)
-        for (uint64_t rest = bits[word]; rest; rest &= rest - 1)
-            borders[count++] = WORD * word + __builtin_ctzll(rest);
+    int count = list_marked(changes, size, borders);
     borders[count] = size;
     return count;
 }

@@ -30,8 +30,8 @@ INLINE void convert_rows(Points points, const double origin[3], ptrdiff_t first,
 {
     for (ptrdiff_t i = 0; i < size; i++) {
         Point point = point_at(points, first + i);
-        int is_zero = !(magnitude(point.x) | magnitude(point.y) | magnitude(point.z));
-        room[i] = (Record){chosen(is_zero, NAN, less(points, point.x, origin[0])),
+        int is_blank = is_zero(point.x, point.y, point.z);
+        room[i] = (Record){chosen(is_blank, NAN, less(points, point.x, origin[0])),
                            less(points, point.y, origin[1]), less(points, point.z, origin[2]), 0};
     }
 }
