@@ -76,4 +76,4 @@ class GroundResult:
     @property
     def outliers(self) -> NDArray[np.bool_]:
         """True for valid points that are not ground."""
-        return self.valid > self.inliers
+        return self.valid & ~self.inliers

@@ -72,7 +72,7 @@ class Reader:
     def text(self) -> str:
         """Return the next string."""
         try:
-            return str(self.take(*self.numbers("I")), "utf-8").partition("\0")[0]
+            return str(self.take(self.number()), "utf-8").partition("\0")[0]
         except UnicodeDecodeError as error:
             raise CloudError("the message has a name that is not UTF-8") from error
 
